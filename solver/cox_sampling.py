@@ -1,0 +1,32 @@
+"""Grouped Cox regression as an instance of the general stochastic problem (eq:main-beta-update)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .groups import Groups
+from .stochastic import Draws, LogSumExp
+
+
+def cox_problem(groups: Groups, ridge: float = 0.0, read_rows: Callable[[Ints], Floats] | None = None) -> LogSumExp:
+    """A draw is a pair of rows: an event of the group, and a subject of that event's risk set.
+
+    `read_rows` fetches covariates by row number, for rows that are kept elsewhere than in the risk sets.
+    """
+    risk = groups.risk
+    read = read_rows or (lambda rows: risk.x.take(rows, axis=0))
+    first_event = np.cumsum(groups.events) - groups.events
+    at_risk = np.repeat(risk.sizes, risk.failures)
+
+    def sample(rng: np.random.Generator, chosen: Ints) -> Draws:
+        events = first_event[chosen] + rng.integers(groups.events[chosen])
+        return np.stack([risk.event_rows[events], rng.integers(at_risk[events])], axis=-1)
+
+    def loss(beta: Floats, draws: Draws) -> tuple[Floats, Floats]:
+        rows = read(draws[..., 1])
+        return (rows @ beta[..., None])[..., 0], rows
+
+    return LogSumExp(
+        groups.weights, sample, loss, lambda beta: ridge * beta, lambda draws: -read(draws[..., 0]), stacked=True
+    )

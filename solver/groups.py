@@ -1,0 +1,78 @@
+"""Greedy grouping of neighbouring failure times (the paper's eq:main-grouping-rule)."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .risk import RiskSets
+
+Threshold = Fraction | float | str
+
+
+def as_fraction(value: Threshold, name: str) -> Fraction:
+    """A float stands for the decimal it prints as: 0.025 is 1/40, so that 123 <= 1.025 * 120 holds."""
+    try:
+        return value if isinstance(value, Fraction) else Fraction(str(value))
+    except (ValueError, ZeroDivisionError):
+        raise ValueError(f"{name} must be a number or a fraction such as 1/20, not {value!r}") from None
+
+
+def ceil_times(sizes: Ints, factor: Fraction) -> Ints:
+    """ceil(factor * sizes) without rounding, for a factor of at most 1."""
+    fits = max(factor.numerator * int(sizes.max()), factor.denominator) < 2**62
+    whole = sizes.astype(np.int64 if fits else object)
+    return np.asarray(-(-whole * factor.numerator // factor.denominator), dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Groups:
+    """A partition of the failure times: group k begins at failure time `starts[k]`."""
+
+    risk: RiskSets
+    starts: Ints
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @cached_property
+    def label(self) -> Ints:
+        """The group of each failure time."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts, append=len(self.risk.sizes)))
+
+    @cached_property
+    def events(self) -> Ints:
+        return np.add.reduceat(self.risk.failures, self.starts)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The paper's p_k."""
+        return np.asarray(self.events / self.risk.events)
+
+    @cached_property
+    def share(self) -> Floats:
+        """The fraction of its group's events that each failure time holds."""
+        return np.asarray(self.risk.failures / self.events[self.label])
+
+    def log_mean_exp(self, values: Floats) -> Floats:
+        """For each group, the log of the mean over its events of exp(values), given by failure time."""
+        top = np.maximum.reduceat(values, self.starts)
+        return np.asarray(top + np.log(np.add.reduceat(self.share * np.exp(values - top[self.label]), self.starts)))
+
+
+def group(risk: RiskSets, delta: Threshold) -> Groups:
+    """Extend each group, from the earliest failure on, while largest size / smallest size <= 1 + delta, exactly."""
+    tolerance = as_fraction(delta, "delta")
+    if tolerance <= 0:
+        raise ValueError(f"delta must be positive, not {delta}")
+    count = len(risk.sizes)
+    smallest_allowed = ceil_times(risk.sizes, 1 / (1 + tolerance))
+    next_start = np.append(np.searchsorted(-risk.sizes, -smallest_allowed, side="right"), count)
+    # Follow next_start from 0 by pointer doubling: log2(K) passes, however many groups there are.
+    starts = np.zeros(1, dtype=np.intp)
+    while starts[-1] < count:
+        starts = np.concatenate([starts, next_start[starts]])
+        next_start = next_start[next_start]
+    return Groups(risk, starts[starts < count])

@@ -1,0 +1,68 @@
+"""Nested risk sets with Breslow ties."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class RiskSets:
+    """Subjects from the latest time to the earliest, so that every risk set is a prefix of the rows.
+
+    `sizes` and `failures` have one entry for each distinct failure time, earliest first. `event_rows` lists the
+    row of every event in the same order.
+    """
+
+    x: Floats
+    sizes: Ints
+    failures: Ints
+    event_rows: Ints
+
+    @property
+    def events(self) -> int:
+        return len(self.event_rows)
+
+    @cached_property
+    def event_mean(self) -> Floats:
+        return np.asarray(self.x[self.event_rows].mean(axis=0))
+
+    @cached_property
+    def radius(self) -> float:
+        """The paper's X, the largest norm of a row."""
+        return float(np.sqrt(np.einsum("ij,ij->i", self.x, self.x).max()))
+
+    @cached_property
+    def log_size_mean(self) -> float:
+        """What the paper's loss lacks of the usual negative log partial likelihood per event."""
+        return float(self.failures @ np.log(self.sizes)) / self.events
+
+
+def risk_sets(x: ArrayLike, time: ArrayLike, event: ArrayLike) -> RiskSets:
+    """Sort a cohort into risk sets. Equal times share one, and a subject censored at a failure time is in it."""
+    rows = np.asarray(x, dtype=np.float64)
+    times = np.asarray(time, dtype=np.float64)
+    events = np.asarray(event)
+    if rows.ndim != 2 or times.shape != (len(rows),) or events.shape != times.shape:
+        raise ValueError(
+            f"x must have one row for each time and event; the shapes are {rows.shape}, {times.shape}, {events.shape}"
+        )
+    for name, wrong, wanted in (
+        ("x", ~np.isfinite(rows).all(axis=1), "finite"),
+        ("time", ~np.isfinite(times), "finite"),
+        ("event", (events != 0) & (events != 1), "0 or 1"),
+    ):
+        if wrong.any():
+            raise ValueError(f"{name} must be {wanted}, and is not in row {int(wrong.argmax()) + 1}")
+    if not events.any():
+        raise ValueError("every subject is censored: a Cox model needs at least one event")
+
+    order = np.argsort(-times, kind="stable")
+    negated = -times[order]
+    event_rows = np.flatnonzero(events[order])[::-1]
+    at_risk = np.searchsorted(negated, negated[event_rows], side="right")
+    firsts = np.flatnonzero(np.diff(at_risk, prepend=-1))
+    return RiskSets(rows[order], at_risk[firsts], np.diff(firsts, append=len(at_risk)), event_rows)

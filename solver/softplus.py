@@ -1,0 +1,112 @@
+"""The joint and the profiled softplus objective (eq:main-joint-objective, eq:main-profile-objective)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from .arrays import NO_HESSIAN, Evaluation, Floats, weighted_gram
+from .constants import log_moments
+from .groups import Groups
+from .objectives import with_regulariser
+from .panels import nodes
+
+SHIFT_TOLERANCE = 1e-13
+MAX_ROOT_STEPS = 200
+
+
+class JointEvaluation(NamedTuple):
+    """The joint objective in blocks. The shift block of the Hessian is diagonal, so only its diagonal is kept."""
+
+    value: float
+    gradient: Floats
+    hessian: Floats
+    shift_gradient: Floats
+    cross_hessian: Floats
+    shift_hessian: Floats
+
+
+def check_rho(rho: float) -> None:
+    if not 0 < rho < 1:
+        raise ValueError(f"rho must lie strictly between 0 and 1, not {rho}")
+
+
+def softplus_weight(margin: Floats, rho: float) -> Floats:
+    """w = h'(margin) = 1 / (rho + exp(-margin))."""
+    # Past the clip w is below 1e-304, which no sum can tell from 0.
+    return 1 / (rho + np.exp(np.minimum(-margin, 700.0)))
+
+
+def optimal_shifts(groups: Groups, beta: Floats, rho: float) -> Floats:
+    """Solve E_k w = 1 in every group at once: Newton's method on log E_k w, kept inside a shrinking bracket."""
+    check_rho(rho)
+    risk = groups.risk
+    predictors = risk.x @ beta
+    first, second = (groups.log_mean_exp(moment) for moment in log_moments(risk, predictors))
+    upper = first
+    lower = np.minimum.accumulate(predictors)[risk.sizes[groups.starts] - 1] + np.log1p(-rho) - 1
+    shifts = np.maximum(first + np.log1p(-np.minimum(rho * np.exp(second - 2 * first), 0.5)), lower)
+    last_move = upper - lower
+    settled = np.zeros(len(groups), dtype=bool)
+    for _ in range(MAX_ROOT_STEPS):
+        mean, slope = np.zeros((2, len(groups)))
+        for node in nodes(groups, shifts):
+            weight = softplus_weight(predictors[node.rows] - node.shift, rho)
+            mean[node.members] += node.expectations(weight)
+            slope[node.members] += node.expectations(weight * (1 - rho * weight))
+        lower, upper = np.where(mean > 1, shifts, lower), np.where(mean > 1, upper, shifts)
+        step = np.log(mean) * mean / np.maximum(slope, 1e-200)
+        # The error left by a Newton step is below its square, since the kernel's derivatives bound each other.
+        last_step = step * np.clip(step, -1, 1) <= SHIFT_TOLERANCE / 100
+        trusted = (lower < shifts + step) & (shifts + step < upper) & (np.abs(step) <= last_move / 2)
+        target = np.where(settled, shifts, np.where(trusted | last_step, shifts + step, (lower + upper) / 2))
+        last_move, shifts = np.abs(target - shifts), target
+        settled |= last_step | (upper - lower <= SHIFT_TOLERANCE + 4 * np.spacing(np.abs(shifts)))
+        if settled.all():
+            return shifts
+    raise ArithmeticError("the optimal shifts did not converge; are the linear predictors finite?")
+
+
+def joint_objective(
+    groups: Groups, beta: Floats, shifts: Floats, rho: float, ridge: float = 0.0, *, hessian: bool = True
+) -> JointEvaluation:
+    """G(beta, shifts), with Euclidean derivatives in both arguments."""
+    check_rho(rho)
+    risk, share = groups.risk, groups.weights
+    predictors = risk.x @ beta
+    mean_value, mean_weight, mean_curvature = np.zeros((3, len(groups)))
+    row_weight, row_curvature = np.zeros((2, len(predictors)))
+    cross = np.zeros((len(groups), len(beta)))
+    for node in nodes(groups, shifts):
+        margin = predictors[node.rows] - node.shift
+        weight = softplus_weight(margin, rho)
+        masses = node.row_masses(share)
+        logit = margin + np.log(rho)
+        mean_value[node.members] += node.expectations(np.maximum(logit, 0) + np.log1p(np.exp(-np.abs(logit)))) / rho
+        mean_weight[node.members] += node.expectations(weight)
+        row_weight[node.rows] += masses * weight
+        if hessian:
+            curvature = weight * expit(-logit)
+            mean_curvature[node.members] += node.expectations(curvature)
+            row_curvature[node.rows] += masses * curvature
+            cross[node.members] += node.expectations(risk.x[node.rows] * curvature[:, None])
+    block = weighted_gram(risk.x, np.maximum(row_curvature, 0)) if hessian else NO_HESSIAN
+    normalisers = Evaluation(float(share @ (shifts - 1 + mean_value)), row_weight @ risk.x, block)
+    return JointEvaluation(
+        *with_regulariser(risk, beta, ridge, normalisers),
+        shift_gradient=share * (1 - mean_weight),
+        cross_hessian=-share[:, None] * cross,
+        shift_hessian=share * mean_curvature,
+    )
+
+
+def profiled_objective(
+    groups: Groups, beta: Floats, rho: float, ridge: float = 0.0, *, hessian: bool = True
+) -> Evaluation:
+    """The joint objective at the optimal shifts; its Hessian is the Schur complement (eq:profile-hessian)."""
+    joint = joint_objective(groups, beta, optimal_shifts(groups, beta, rho), rho, ridge, hessian=hessian)
+    if not hessian:
+        return Evaluation(joint.value, joint.gradient, NO_HESSIAN)
+    # A group whose weights are all saturated has no curvature at all, and nothing to subtract.
+    inverse = 1 / np.maximum(joint.shift_hessian, 1e-200)
+    return Evaluation(joint.value, joint.gradient, joint.hessian - weighted_gram(joint.cross_hessian, inverse))

@@ -1,0 +1,159 @@
+"""The paper's weighted projected stochastic method (Section 3), for R(theta) + sum_k p_k log E_k exp(L_k)."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Bools, Floats, Ints
+from .domains import Domain
+from .softplus import check_rho, softplus_weight
+
+Draws = NDArray[Any]
+BLOCK_SAMPLES = 8192
+
+
+@dataclass(frozen=True)
+class LogSumExp:
+    """A problem given by its samplers and losses.
+
+    weights: the p_k, positive and summing to 1.
+    sample(rng, groups): one draw from each listed group's law, along the first axis.
+    loss(theta, draws): the loss of each draw, and its gradient in theta; shapes (batch,) and (batch, d).
+    regulariser_gradient(theta): the gradient of R.
+    linear_term(draws): optional; vectors c, of shape (batch, d), that add sum_k p_k E_k[c] . theta to R.
+    stacked: set it if the three functions of theta and draws also accept a leading axis of runs.
+    """
+
+    weights: ArrayLike
+    sample: Callable[[np.random.Generator, Ints], Draws]
+    loss: Callable[[Floats, Draws], tuple[Floats, Floats]]
+    regulariser_gradient: Callable[[Floats], Floats] = np.zeros_like
+    linear_term: Callable[[Draws], Floats] | None = None
+    stacked: bool = False
+
+    def __post_init__(self) -> None:
+        weights = np.asarray(self.weights, dtype=np.float64)
+        if weights.ndim != 1 or not (weights > 0).all() or not abs(weights.sum() - 1) <= 1e-9:
+            raise ValueError("the group weights must be a list of positive numbers that sum to 1")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How to run: update t, counted from 0, has the step size step / sqrt(1 + t / decay)."""
+
+    iterations: int
+    rho: float
+    step: float
+    batch: int = 1
+    decay: float = np.inf
+    average: bool = False
+
+    def __post_init__(self) -> None:
+        check_rho(self.rho)
+        for name in ("iterations", "step", "batch", "decay"):
+            if not getattr(self, name) > 0:
+                raise ValueError(f"{name} must be positive, not {getattr(self, name)}")
+
+
+class Solution(NamedTuple):
+    """The last or the averaged parameter, and the last shifts."""
+
+    theta: Floats
+    shifts: Floats
+
+
+class Iteration:
+    """Runs that advance together, one for each seed. A run's path depends on its own seed alone."""
+
+    def __init__(
+        self,
+        problem: LogSumExp,
+        schedule: Schedule,
+        domain: Domain,
+        shift_range: tuple[float, float],
+        start: ArrayLike,
+        seeds: Sequence[int],
+        start_shifts: ArrayLike | None = None,
+    ) -> None:
+        self.problem, self.schedule, self.domain, self.shift_range = problem, schedule, domain, shift_range
+        weights = np.asarray(problem.weights, dtype=np.float64)
+        runs, groups = len(seeds), len(weights)
+        self.importance = groups * weights
+        self.shift_gain = float(groups)
+        self.steps = np.full((runs, 1), schedule.step)
+        self.theta = domain.project(np.zeros((runs, 1)) + np.asarray(start, dtype=np.float64))
+        first_shifts = np.log1p(-schedule.rho) if start_shifts is None else np.asarray(start_shifts)
+        self.shifts = np.clip(np.zeros((runs, groups)) + first_shifts, *shift_range)
+        self.total = np.zeros_like(self.theta)
+        self.updates = 0
+        self.projected: Bools = np.zeros(runs, dtype=bool)
+        self._row_starts = groups * np.arange(runs)[:, None]
+        self._samples = self._sample_stream([np.random.default_rng(seed) for seed in seeds])
+
+    @property
+    def estimate(self) -> Floats:
+        """The last iterate, or the mean of the iterates after each update."""
+        return self.total / self.updates if self.schedule.average and self.updates else self.theta
+
+    def advance(self, updates: int = 1) -> None:
+        for _ in range(updates):
+            self.update(*next(self._samples))
+
+    def directions(self, groups: Ints, draws: Draws) -> tuple[Floats, Floats]:
+        """The batch's mean gradient in theta, and in the shifts with the entry of group k divided by p_k."""
+        problem, (runs, batch) = self.problem, groups.shape
+        losses, gradients = self._each_run(problem.loss, self.theta, draws)
+        cells = groups + self._row_starts
+        weight = softplus_weight(losses - self.shifts.take(cells), self.schedule.rho)
+        importance = self.importance.take(groups)[:, None, :]
+        sampled = (importance * weight[:, None, :]) @ gradients
+        if problem.linear_term is not None:
+            sampled += importance @ self._each_run(problem.linear_term, draws)
+        shift_sums = np.bincount(cells.ravel(), 1 - weight.ravel(), self.shifts.size).reshape(runs, -1)
+        regulariser = self._each_run(problem.regulariser_gradient, self.theta)
+        return regulariser + sampled[:, 0] / batch, shift_sums * (self.shift_gain / batch)
+
+    def update(self, groups: Ints, draws: Draws) -> None:
+        """One step of eq:main-generic-update on the given samples, of shape (runs, batch, ...)."""
+        direction, shift_direction = self.directions(groups, draws)
+        steps = self.steps / (1 + self.updates / self.schedule.decay) ** 0.5
+        moved = self.theta - steps * direction
+        self.theta = self.domain.project(moved)
+        self.projected = (self.theta != moved).any(axis=1)
+        lowest, highest = self.shift_range
+        self.shifts = np.minimum(np.maximum(self.shifts - steps * shift_direction, lowest), highest)
+        self.total += self.theta
+        self.updates += 1
+
+    def _each_run(self, function: Callable[..., Any], *arguments: Draws) -> Any:
+        if self.problem.stacked:
+            return function(*arguments)
+        results = [function(*own) for own in zip(*arguments, strict=True)]
+        if isinstance(results[0], tuple):
+            return [np.array(part) for part in zip(*results, strict=True)]
+        return np.array(results)
+
+    def _sample_stream(self, generators: list[np.random.Generator]) -> Iterator[tuple[Ints, Draws]]:
+        # Whole blocks are always drawn, so a short run is the beginning of a long one.
+        shape = (max(1, BLOCK_SAMPLES // self.schedule.batch), self.schedule.batch)
+        while True:
+            groups = [rng.integers(len(self.importance), size=shape) for rng in generators]
+            draws = [np.asarray(self.problem.sample(rng, own.ravel())) for rng, own in zip(generators, groups, strict=True)]
+            shaped = [own.reshape(shape + own.shape[1:]) for own in draws]
+            yield from zip(np.stack(groups, axis=1), np.stack(shaped, axis=1), strict=True)
+
+
+def minimise_logsumexp(
+    problem: LogSumExp, schedule: Schedule, domain: Domain, start: ArrayLike, *, loss_bound: float, seed: int = 0
+) -> Solution:
+    """Run the method once. `loss_bound` is the paper's B: the shifts are kept in [-B - 1, B]."""
+    if not loss_bound >= 0:
+        raise ValueError(f"loss_bound bounds the size of the losses, so it cannot be {loss_bound}")
+    iteration = Iteration(problem, schedule, domain, (-loss_bound - 1, loss_bound), start, [seed])
+    iteration.advance(schedule.iterations)
+    if not np.isfinite(iteration.estimate).all():
+        raise ArithmeticError("the iterates are not finite: check that the losses and their gradients are")
+    return Solution(iteration.estimate[0], iteration.shifts[0])
