@@ -1,0 +1,113 @@
+"""Whether a claim holds on one instance, allowing for rounding at the working precision and no more."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..theory.arithmetic import WORKING_DIGITS, Real
+from ..theory.claim import Claim, Relation
+from ..theory.expressions import evaluate
+from ..theory.instances import Instance
+from ..theory.reference.measure import measure
+
+# A sum of a few hundred terms is off by at most this many units in the last place.
+ROUNDING_ULPS = 1000
+AGREEMENT = 1e-6
+
+
+class Status(StrEnum):
+    HOLDS = "holds"
+    VIOLATED = "violated"
+    UNMET = "hypotheses unmet"
+    UNDECIDED = "undecided"
+
+
+class Sides(NamedTuple):
+    """A relation's two sides, ordered so that it says small <= large (or small == large)."""
+
+    small: Real
+    large: Real
+    operator: str
+    eps: Real
+
+    @property
+    def excess(self) -> Real:
+        return abs(self.small - self.large) if self.operator == "==" else self.small - self.large
+
+    @property
+    def allowance(self) -> Real:
+        return ROUNDING_ULPS * self.eps * (abs(self.small) + abs(self.large))
+
+    @property
+    def satisfied(self) -> bool:
+        return bool(self.excess < -self.allowance if self.operator in ("<", ">") else self.excess <= self.allowance)
+
+    @property
+    def ratio(self) -> float | None:
+        """At most 1 where the bound holds; None where the larger side is not positive."""
+        if self.operator == "==" and self.large != 0:
+            return float(self.small / self.large)
+        return float(min(max(self.small / self.large, -1e300), 1e300)) if self.large > 0 else None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    status: Status
+    sides: Sides | None = None
+    relation: Relation = None
+
+
+def sides(relation: Relation, measures: Any) -> Sides:
+    values = [evaluate(side, measures) for side in (relation.lhs, relation.rhs)]
+    exact = all(isinstance(value, Fraction) for value in values)
+    small, large = values if exact else map(measures.math.number, values)
+    if relation.rel_op in (">", ">="):
+        small, large = large, small
+    return Sides(small, large, relation.rel_op, 0 if exact else measures.math.eps)
+
+
+def unmet_hypotheses(claim: Claim, measures: Any) -> list[str]:
+    return [name for name, condition in claim.hypotheses.items() if not sides(condition, measures).satisfied]
+
+
+def compare(relation: Relation, instance: Instance) -> Verdict:
+    """An excess is a violation only if it stands at twice the digits. One that shrinks with them was rounding."""
+    try:
+        first = coarse = sides(relation, measure(instance, WORKING_DIGITS))
+        if first.satisfied:
+            return Verdict(Status.HOLDS, first, relation)
+        for digits in (2 * WORKING_DIGITS, 4 * WORKING_DIGITS):
+            fine = sides(relation, measure(instance, digits))
+            strict = fine.operator in ("<", ">")
+            if fine.satisfied or (not strict and fine.excess <= first.excess * 10.0 ** (10 - WORKING_DIGITS)):
+                return Verdict(Status.HOLDS, fine if fine.satisfied else fine._replace(small=fine.large), relation)
+            if fine.excess >= fine.allowance and abs(fine.excess - coarse.excess) <= AGREEMENT * fine.excess:
+                return Verdict(Status.VIOLATED, fine, relation)
+            coarse = fine
+    except ArithmeticError:
+        pass
+    return Verdict(Status.UNDECIDED, relation=relation)
+
+
+def judge(claim: Claim, instance: Instance) -> Verdict:
+    """The verdict on the claim's statement, or on the first of its conclusions that does not hold."""
+    try:
+        if unmet_hypotheses(claim, measure(instance, WORKING_DIGITS)):
+            return Verdict(Status.UNMET)
+        verdicts = [compare(conclusion, instance) for conclusion in claim.conclusions]
+        for verdict in verdicts:
+            if verdict.status is Status.VIOLATED:
+                return Verdict(Status.UNMET) if unmet_hypotheses(claim, measure(instance, 2 * WORKING_DIGITS)) else verdict
+    except ArithmeticError:
+        return Verdict(Status.UNDECIDED)
+    return next((verdict for verdict in verdicts if verdict.status is Status.UNDECIDED), verdicts[0])
+
+
+def confirmed_ratio(claim: Claim, instance: Instance) -> float | None:
+    """The statement's ratio, if it is the same at twice the digits: a ratio of two rounding errors is not."""
+    try:
+        coarse, fine = (sides(claim.statement, measure(instance, k * WORKING_DIGITS)).ratio for k in (1, 2))
+    except ArithmeticError:
+        return None
+    return fine if coarse is not None and fine is not None and abs(fine - coarse) <= AGREEMENT * abs(fine) else None

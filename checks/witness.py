@@ -1,0 +1,75 @@
+"""An instance saved with the claim it bears on, so that anyone can judge it again."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..cohorts.errors import InputError, unknown_name
+from ..cohorts.storage import read_document, write_atomically
+from ..theory.claim import Claim, Mutant
+from ..theory.claims import CLAIMS
+from ..theory.instances import CoxInstance, Instance, LawInstance, MixtureInstance, Point, from_json, to_json
+from .bounds import parse_bound
+
+FORMAT = 1
+INSTANCE_TYPES = {"scalar": Point, "law": LawInstance, "mixture": MixtureInstance}
+
+
+def find_claim(claim_id: str) -> Claim:
+    if claim_id not in CLAIMS:
+        raise unknown_name("claim", claim_id, CLAIMS)
+    return CLAIMS[claim_id]
+
+
+def variant(claim_id: str, bound: str | None = None, drop: tuple[str, ...] = ()) -> Claim:
+    """The claim with a typed right side, and without the named hypotheses."""
+    original = claim = find_claim(claim_id)
+    if claim.setting == "simulation":
+        raise InputError(f"{claim_id} is tested by simulation and has no single instances; use coxcert verify for it.")
+    for name in dict.fromkeys(drop):
+        if name not in original.hypotheses:
+            known = [f"{key} ({condition})" for key, condition in original.hypotheses.items()]
+            raise InputError(f"{claim_id} has no hypothesis '{name}'. Its hypotheses: {', '.join(known) or 'none'}.")
+        claim = claim.mutated(Mutant(drop=name))
+    return claim if bound is None else claim.mutated(Mutant(rhs=parse_bound(bound, original)))
+
+
+@dataclass(frozen=True)
+class Witness:
+    claim_id: str
+    instance: Instance
+    bound: str | None = None
+    drop: tuple[str, ...] = ()
+
+    @property
+    def claim(self) -> Claim:
+        return variant(self.claim_id, self.bound, self.drop)
+
+    def to_json(self) -> dict[str, Any]:
+        head = {"format": FORMAT, "claim": self.claim_id, "bound": self.bound, "drop": list(self.drop)}
+        return head | {"instance": to_json(self.instance)}
+
+    def save(self, folder: Path) -> Path:
+        path = folder / f"{self.claim_id.replace('/', '_')}.json"
+        write_atomically({path: json.dumps(self.to_json(), indent=1) + "\n"})
+        return path
+
+
+def load_witness(path: Path) -> Witness:
+    """Read a saved witness, or the output of `probe --json`, which holds one."""
+    document = read_document(path, FORMAT, inside="witness")
+    claim_id, bound, drop = document.get("claim"), document.get("bound"), document.get("drop", [])
+    well_typed = isinstance(drop, list) and all(isinstance(name, str) for name in drop)
+    if not (isinstance(claim_id, str) and isinstance(bound, str | None) and well_typed):
+        raise InputError(f'{path} is not a witness: it needs a "claim" id, a "bound" text or null, and a "drop" list.')
+    try:
+        instance = from_json(document.get("instance"))
+    except ValueError as error:
+        raise InputError(f"{path}: {error}.") from None
+    witness = Witness(claim_id, instance, bound, tuple(drop))
+    claim = witness.claim
+    names = tuple(entry.variable.name for entry in claim.domain)
+    if not isinstance(instance, INSTANCE_TYPES.get(claim.setting, CoxInstance)) or getattr(instance, "names", ()) != names:
+        raise InputError(f"{path}: this instance is not of the kind that {claim_id} is about.")
+    return witness

@@ -1,0 +1,43 @@
+"""The `coxcert` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from . import __version__, terminal
+from .cohorts.errors import InputError
+from .commands import checking
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (checking.verify, checking.replay, checking.render):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"coxcert {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Check the paper "Scalable Cox Regression via Grouped Risk Sets and Sharper LogSumExp Rates", and fit Cox models.
+
+    Exit codes: 0 done, 1 a claim is refuted or undecided, 2 bad input.
+
+    Example: coxcert verify --quick
+    """
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="coxcert")
+    except InputError as error:
+        terminal.warn(f"Error: {error}")
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Studies that end in JSON, and the pages drawn from that JSON alone."""

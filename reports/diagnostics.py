@@ -1,0 +1,107 @@
+"""The paper's approximation diagnostics, and a map of where Theorem 4.1 holds, on one cohort."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ..checks.solver_measures import AtCoefficients, SolverMeasures
+from ..checks.verdict import sides, unmet_hypotheses
+from ..cohorts.datasets import TITLES, load_split
+from ..solver.newton import Minimum, minimise
+from ..solver.objectives import exact_objective
+from ..solver.risk import RiskSets, risk_sets
+from ..theory import quantities as Q
+from ..theory.claims import CLAIMS
+from ..theory.expressions import evaluate
+from .document import Json
+
+RIDGE = 1e-3
+DELTA = Fraction(1, 20)
+RHO = 1e-4
+Q_FRACTION = Fraction(1, 2)
+MULTIPLES = (0.0, 0.5, 1.0, 1.5)
+DELTAS = tuple(Fraction(1, 5 * 2**halvings) for halvings in range(5))
+RHOS = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5)
+# The map reaches well past the hypotheses, to see whether the bounds outlive them.
+MAP_DELTAS = tuple(Fraction(text) for text in ("0.0125", "0.05", "0.1", "0.2", "1", "4"))
+MAP_RHOS = (1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5)
+# Below this, relative to X, a difference of two float64 gradients is rounding.
+RESOLUTION = 1e-13
+
+
+def reference_fit(risk: RiskSets) -> Minimum:
+    return minimise(lambda beta: exact_objective(risk, beta, RIDGE), np.zeros(risk.x.shape[1]))
+
+
+def error_curves(point: AtCoefficients) -> Json:
+    """Each gradient error on the paper's grid, with its bound, whether its hypotheses hold, and the log-log slope."""
+    grouping, both = CLAIMS["B.2/gradient"], CLAIMS["4.1/gradient"]
+    curves: Json = {"kappa": point.kappa, "L_q": point.L_q}
+    for name, claim, bound, grid in (
+        ("grouping", grouping, grouping.rhs, [(delta, delta, RHO) for delta in DELTAS]),
+        ("softplus", both, both.rhs.subs(Q.r, 0), [(rho, DELTA, rho) for rho in RHOS]),
+    ):
+        rows = []
+        for level, delta, rho in grid:
+            measures = SolverMeasures(point, delta, rho)
+            error = getattr(measures, f"{name}_gradient_error")
+            rows.append(
+                {
+                    "level": float(level),
+                    "error": error,
+                    "resolved": error > RESOLUTION * measures.X,
+                    "bound": float(evaluate(bound, measures)),
+                    "hypotheses_hold": not unmet_hypotheses(claim, measures),
+                }
+            )
+        curves[name] = {"points": rows, "slope": _slope(rows)}
+    return curves
+
+
+def _slope(rows: list[Json]) -> float | None:
+    resolved = [(row["level"], row["error"]) for row in rows if row["resolved"]]
+    return float(np.polyfit(*np.log(resolved).T, 1)[0]) if len(resolved) > 1 else None
+
+
+def bound_map(point: AtCoefficients, claim_ids: Sequence[str]) -> Json:
+    """For each (delta, rho): are the hypotheses met, and do the bounds hold? `ratio` is the worst of the claims'."""
+    claims = [CLAIMS[claim_id] for claim_id in claim_ids]
+
+    def cell(measures: SolverMeasures) -> Json:
+        compared = [sides(claim.statement, measures) for claim in claims]
+        met = not any(unmet_hypotheses(claim, measures) for claim in claims)
+        state = "fails" if not all(side.satisfied for side in compared) else "met" if met else "unmet"
+        return {"state": state, "hypotheses_hold": met, "ratio": max(side.ratio or 0.0 for side in compared)}
+
+    return {
+        "claims": list(claim_ids),
+        "deltas": [float(delta) for delta in MAP_DELTAS],
+        "groups": [len(point.grouped(delta)[0]) for delta in MAP_DELTAS],
+        "rhos": list(MAP_RHOS),
+        "cells": [[cell(SolverMeasures(point, delta, rho)) for delta in MAP_DELTAS] for rho in MAP_RHOS],
+    }
+
+
+def study_dataset(name: str) -> Json:
+    """The data set's entry in results.json."""
+    risk = risk_sets(*load_split(name).train)
+    fit = reference_fit(risk)
+    vectors = [
+        {"multiple": multiple, **error_curves(AtCoefficients(risk, multiple * fit.beta, RIDGE, Q_FRACTION, hessians=False))}
+        for multiple in MULTIPLES
+    ]
+    at_fit, point = vectors[MULTIPLES.index(1.0)], AtCoefficients(risk, fit.beta, RIDGE, Q_FRACTION)
+    return {
+        "title": TITLES[name],
+        "n_train": len(risk.x),
+        "d": risk.x.shape[1],
+        "events_train": risk.events,
+        "groups": len(point.grouped(DELTA)[0]),
+        "reference_loss": fit.value + risk.log_size_mean,
+        "delta_slope": at_fit["grouping"]["slope"],
+        "rho_slope": at_fit["softplus"]["slope"],
+        "X": risk.radius,
+        "vectors": vectors,
+        "map": bound_map(point, ("4.1/gradient", "4.1/curvature")),
+    }

@@ -1,0 +1,72 @@
+"""One interface to mpmath at a chosen precision and to float64, so that the reference is written once."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import mpmath
+import numpy as np
+from numpy.typing import NDArray
+
+# An mpf or a float. In a product of an array and a Real, keep the array on the left: mpmath is slow to refuse arrays.
+Real = Any
+Reals = NDArray[Any]
+
+WORKING_DIGITS = 50
+FLOAT_DIGITS = 15
+
+
+class Arithmetic:
+    """Elementwise functions and small linear algebra. At `FLOAT_DIGITS` it is float64, which only searches use."""
+
+    def __init__(self, digits: int) -> None:
+        self.digits = digits
+        self.is_float = digits == FLOAT_DIGITS
+        self._context = mpmath.MPContext()
+        self._context.dps = digits
+        self.eps: Real = np.finfo(float).eps if self.is_float else +self._context.eps
+        self.exp, self.log, self.log1p, self.sqrt, self.tanh, self.floor = map(
+            self._elementwise, ("exp", "log", "log1p", "sqrt", "tanh", "floor")
+        )
+
+    def _elementwise(self, name: str) -> Callable[[Any], Any]:
+        return getattr(np, name) if self.is_float else np.frompyfunc(getattr(self._context, name), 1, 1)
+
+    def number(self, value: Any) -> Real:
+        if self.is_float:
+            return np.float64(value)
+        if isinstance(value, Fraction):
+            return self._context.mpf(value.numerator) / value.denominator
+        return self._context.mpf(value)
+
+    def array(self, values: Any) -> Reals:
+        if self.is_float:
+            return np.array(values, dtype=float)
+        return np.asarray(np.frompyfunc(self.number, 1, 1)(np.array(values, dtype=object)))
+
+    def norm(self, vector: Reals) -> Real:
+        return self.sqrt(vector @ vector)
+
+    def eigenvalues(self, matrix: Reals) -> list[Real]:
+        """Those of a symmetric matrix, in increasing order."""
+        if len(matrix) == 1:
+            return [matrix[0, 0]]
+        if self.is_float:
+            return list(np.linalg.eigvalsh(matrix))
+        return sorted(self._context.eigsy(self._context.matrix(matrix.tolist()), eigvals_only=True))
+
+    def operator_norm(self, matrix: Reals) -> Real:
+        return max(abs(value) for value in self.eigenvalues(matrix))
+
+    def solve(self, matrix: Reals, vector: Reals) -> Reals:
+        if len(matrix) == 1:
+            return np.asarray(vector / matrix[0, 0])
+        if self.is_float:
+            return np.linalg.solve(matrix, vector)
+        return self.array(list(self._context.lu_solve(matrix.tolist(), vector.tolist())))
+
+
+@cache
+def arithmetic(digits: int) -> Arithmetic:
+    return Arithmetic(digits)

@@ -1,0 +1,111 @@
+"""The record that states a claim: what is checked, what is printed, and what its proof rests on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
+
+import sympy as sp
+
+Setting = Literal["scalar", "law", "mixture", "cox", "cox-box", "cox-fit", "simulation"]
+Relation = Any
+POSITIVE = (0, sp.oo)
+REAL = (-sp.oo, sp.oo)
+UNIT = (0, 1)
+
+
+def relation(lhs: Any, operator: str, rhs: Any) -> Relation:
+    """A SymPy relation that stays as written, even where SymPy could decide it."""
+    return sp.Rel(sp.sympify(lhs, strict=True), sp.sympify(rhs, strict=True), operator, evaluate=False)
+
+
+class Range(NamedTuple):
+    """An open interval. Its ends may depend on the variables listed before it."""
+
+    variable: sp.Symbol
+    lower: sp.Expr
+    upper: sp.Expr
+
+
+def ranges(**limits: tuple[Any, Any]) -> tuple[Range, ...]:
+    return tuple(
+        Range(sp.Symbol(name, real=True), sp.sympify(lower, strict=True), sp.sympify(upper, strict=True))
+        for name, (lower, upper) in limits.items()
+    )
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of a proof. The prover takes it on `domain`, unless it `assumes` a theorem from the textbooks."""
+
+    text: str
+    relation: Relation
+    domain: tuple[Range, ...] = ()
+    assumes: str = ""
+    touches: sp.Expr | None = None
+
+
+def algebra(text: str, lhs: Any, operator: str, rhs: Any, /, touches: Any = None, **limits: tuple[Any, Any]) -> Step:
+    """A step to be proved. `touches` is a hint: the value of the last variable at which the two sides meet."""
+    return Step(text, relation(lhs, operator, rhs), ranges(**limits), touches=touches)
+
+
+def textbook(theorem: str, text: str, lhs: Any, operator: str, rhs: Any) -> Step:
+    """A step that is assumed. Its conclusion, in measured quantities, is checked on the claim's instances."""
+    return Step(text, relation(lhs, operator, rhs), assumes=theorem)
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """A false variant: another right side, or one hypothesis dropped."""
+
+    rhs: sp.Expr | None = None
+    drop: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Claim:
+    """`statement` is the relation that tightness and probes are about; `also` lists further conclusions.
+
+    `setting` names the kind of instance. A scalar claim has a `domain`, on which the prover takes it whole.
+    """
+
+    id: str
+    number: str
+    title: str
+    setting: Setting
+    statement: Relation
+    mutants: tuple[Mutant, ...]
+    hypotheses: Mapping[str, Relation] = field(default_factory=dict)
+    also: tuple[Relation, ...] = ()
+    domain: tuple[Range, ...] = ()
+    rests_on: tuple[str, ...] = ()
+    steps: tuple[Step, ...] = ()
+    restated_in: tuple[str, ...] = ()
+    ours: bool = False
+
+    @property
+    def lhs(self) -> sp.Expr:
+        return self.statement.lhs
+
+    @property
+    def rhs(self) -> sp.Expr:
+        return self.statement.rhs
+
+    @property
+    def conclusions(self) -> tuple[Relation, ...]:
+        return (self.statement, *self.also)
+
+    def mutated(self, mutant: Mutant) -> "Claim":
+        if mutant.drop is not None and mutant.drop not in self.hypotheses:
+            raise KeyError(f"{self.id} has no hypothesis {mutant.drop}")
+        statement = self.statement if mutant.rhs is None else relation(self.lhs, self.statement.rel_op, mutant.rhs)
+        hypotheses = {name: condition for name, condition in self.hypotheses.items() if name != mutant.drop}
+        return replace(self, statement=statement, hypotheses=hypotheses, also=())
+
+
+def false_bounds(*bounds: Any) -> tuple[Mutant, ...]:
+    return tuple(Mutant(rhs=sp.sympify(bound, strict=True)) for bound in bounds)
+
+
+def false_without(*names: str) -> tuple[Mutant, ...]:
+    return tuple(Mutant(drop=name) for name in names)

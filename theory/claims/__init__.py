@@ -1,0 +1,8 @@
+"""Every claim, by id. A record added to one of these modules' `CLAIMS` is picked up everywhere."""
+
+from ..claim import Claim
+from . import approximation, compression, grouping, softplus
+
+CLAIMS: dict[str, Claim] = {
+    claim.id: claim for module in (softplus, approximation, grouping, compression) for claim in module.CLAIMS
+}

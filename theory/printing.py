@@ -1,0 +1,64 @@
+"""LaTeX for the very expressions that are checked."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+from .claim import Claim, Range
+from .quantities import DEFINITIONS, GLOSSARY, kappa
+
+OPERATORS = {"<=": r"\le", ">=": r"\ge", "<": "<", ">": ">", "==": "="}
+_NAMES = {symbol: quantity.latex for symbol, quantity in GLOSSARY.items()}
+_GENERIC_NAMES = _NAMES | {kappa: r"\bar\kappa"}
+
+
+def latex(formula: Any, claim: Claim) -> str:
+    """An expression or a relation. Outside Cox cohorts the paper writes kappa with a bar."""
+    if formula.is_Relational:
+        return f"{latex(formula.lhs, claim)} {OPERATORS[formula.rel_op]} {latex(formula.rhs, claim)}"
+    generic = claim.setting in ("law", "mixture") or claim.id.startswith("3.")
+    return str(sp.latex(formula, symbol_names=_GENERIC_NAMES if generic else _NAMES, parenthesize_super=False))
+
+
+def domain_latex(domain: Iterable[Range], claim: Claim) -> list[str]:
+    def interval(variable: str, lower: sp.Expr, upper: sp.Expr) -> str:
+        if lower == -sp.oo and upper == sp.oo:
+            return rf"{variable} \in \mathbb{{R}}"
+        if upper == sp.oo:
+            return f"{variable} > {latex(lower, claim)}"
+        return f"{latex(lower, claim)} < {variable} < {latex(upper, claim)}"
+
+    return [interval(latex(variable, claim), lower, upper) for variable, lower, upper in domain]
+
+
+def symbols_of(claim: Claim) -> list[sp.Symbol]:
+    """The symbols in the claim's conclusions and hypotheses, and in the definitions of those."""
+    found = set().union(*(formula.free_symbols for formula in (*claim.conclusions, *claim.hypotheses.values())))
+    for symbol in found & DEFINITIONS.keys():
+        found |= DEFINITIONS[symbol].free_symbols
+    return sorted(found, key=lambda symbol: symbol.name.lower())
+
+
+def describe(claim: Claim) -> dict[str, Any]:
+    """The claim as JSON, for a page."""
+    symbols = symbols_of(claim)
+    variables = {entry.variable for entry in claim.domain}
+    return {
+        "id": claim.id,
+        "number": claim.number,
+        "title": claim.title,
+        "ours": claim.ours,
+        "restated_in": list(claim.restated_in),
+        "rests_on": list(claim.rests_on),
+        "operator": claim.statement.rel_op,
+        "sides": [latex(claim.lhs, claim), latex(claim.rhs, claim)],
+        "also": [latex(conclusion, claim) for conclusion in claim.also],
+        "domain": domain_latex(claim.domain, claim),
+        "definitions": [f"{latex(s, claim)} = {latex(DEFINITIONS[s], claim)}" for s in symbols if s in DEFINITIONS],
+        "symbols": [
+            {"name": s.name, "latex": latex(s, claim), "meaning": GLOSSARY[s].meaning}
+            for s in symbols
+            if s in GLOSSARY and s not in variables
+        ],
+    }
