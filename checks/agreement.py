@@ -49,7 +49,8 @@ def discrepancies(instance: CoxInstance) -> dict[str, float]:
     }
     for name in ("exact", "grouped", "profiled"):
         for power, part in enumerate(("value", "gradient", "hessian")):
-            found[f"{name} {part}"] = error(*(getattr(getattr(side, name), part) for side in (solver, reference)), power)
+            ours, theirs = (getattr(getattr(side, name), part) for side in (solver, reference))
+            found[f"{name} {part}"] = error(ours, theirs, power)
     found["shifts"] = error(optimal_shifts(solver.groups, beta, rho), reference.profiled.each("shift"))
     return found
 

@@ -57,7 +57,9 @@ def parse_bound(text: str, claim: Claim) -> sp.Expr:
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         tree = None
     if tree is None:
-        raise InputError(f"The bound '{text}' is not a formula. Write it like 1.9*X*rho*kappa, with * for every product.")
+        raise InputError(
+            f"The bound '{text}' is not a formula. Write it like 1.9*X*rho*kappa, with * for every product."
+        )
     if sum(isinstance(node, ast.expr) for node in ast.walk(tree)) > MAX_NODES:
         raise InputError(f"The bound is too large; the limit is {MAX_NODES} numbers, names and operations.")
     return _rebuild(tree, source, known_symbols(claim), MAX_DEPTH)
@@ -75,7 +77,9 @@ def _rebuild(node: ast.expr, source: str, symbols: dict[str, sp.Symbol], depth: 
         case ast.Constant(value=value) if type(value) in (int, float):
             number = Decimal(value) if isinstance(value, int) else Decimal(written)
             if abs(number.adjusted()) > MAX_DECIMAL_EXPONENT:
-                raise InputError(f"The number {written} is outside the limits 1e-{MAX_DECIMAL_EXPONENT} to 1e{MAX_DECIMAL_EXPONENT}.")
+                raise InputError(
+                    f"The number {written} is outside the limits 1e-{MAX_DECIMAL_EXPONENT} to 1e{MAX_DECIMAL_EXPONENT}."
+                )
             return sp.Rational(*Fraction(number).as_integer_ratio())
         case ast.Name(id=name):
             if name not in symbols:

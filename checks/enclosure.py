@@ -35,7 +35,9 @@ def enclose(expression: sp.Expr, values: Balls) -> Any:
         raise Unsupported(expression.func)
     first, *others = (enclose(argument, values) for argument in expression.args)
     if expression.is_Pow:
-        return _integer_power(first, int(expression.exp)) if expression.exp.is_Integer else (others[0] * first.log()).exp()
+        return (
+            _integer_power(first, int(expression.exp)) if expression.exp.is_Integer else (others[0] * first.log()).exp()
+        )
     for other in others:
         first = first + other if expression.is_Add else first * other
     if expression.is_Add or expression.is_Mul:
@@ -114,7 +116,9 @@ def positive_on_box(expression: sp.Expr, domain: tuple[Range, ...]) -> bool:
     boxes = [[(_ball(lower, {}), _ball(upper, {})) for _, lower, upper in used]]
     for _ in range(MAX_BOXES):
         box = boxes.pop()
-        value = _ball(expression, {entry.variable: low.union(high) for entry, (low, high) in zip(used, box, strict=True)})
+        value = _ball(
+            expression, {entry.variable: low.union(high) for entry, (low, high) in zip(used, box, strict=True)}
+        )
         if value < 0:
             return False
         if not value > 0:

@@ -97,6 +97,9 @@ def _two_times(knobs: Knobs, split_stayers: bool) -> CoxInstance:
     lift = knobs.linear(-12, 8) + math.log(stayers / leavers)
     # The second choice breaks r <= 1 - q, which hides the leavers from L_q.
     q = 1 - Fraction(leavers, leavers + stayers) / knobs.choice((1, 1, 2))
+    first: tuple[float, ...]
+    second: tuple[float, ...]
+    third: tuple[float, ...]
     if split_stayers:
         heavy = max(1, round(stayers * knobs.log(1e-7, 1)))
         odds = knobs.signed(0.05, 15) + math.log(stayers / heavy)
@@ -163,7 +166,9 @@ def _mixture(shape: tuple[int, ...], knobs: Knobs, claim: Claim) -> Instance:
     level = knobs.linear(-1, 1) * (bend + abs(rise) + knobs.log(1e-2, 30))
 
     def atom(first: bool) -> Atom:
-        weight, lift, extra = (1, 0.0, 0.0) if first else (knobs.count(1e6), knobs.signed(1e-2, 20), knobs.signed(1e-3, 10))
+        weight, lift, extra = (
+            (1, 0.0, 0.0) if first else (knobs.count(1e6), knobs.signed(1e-2, 20), knobs.signed(1e-3, 10))
+        )
         return Atom(Fraction(weight), level + lift, ((rise + extra) / theta,), (2 * bend / theta**2,))
 
     groups = tuple(

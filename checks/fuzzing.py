@@ -59,6 +59,7 @@ def generator_key(claim: Claim) -> tuple[object, ...]:
     return (claim.setting, claim.domain, *claim.hypotheses.values())
 
 
+KEPT_POOLS = 32
 _POOLS: dict[tuple[object, ...], list[Instance]] = {}
 
 
@@ -74,6 +75,8 @@ def draw(claim: Claim, count: int, seed: int) -> list[Instance]:
                 raise _Enough
 
         _run(claim, count, seed, visit)
+        if len(_POOLS) >= KEPT_POOLS:
+            del _POOLS[next(iter(_POOLS))]
         _POOLS[key] = list(found)
     return _POOLS[key]
 

@@ -28,7 +28,9 @@ def _orthant(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
 def _on_orthant(expression: sp.Expr, domain: Domain) -> sp.Expr:
     mapped = expression.xreplace(_orthant(domain)).rewrite(sp.tanh, sp.exp)
     # Factored arguments let SymPy split logarithms and roots, which it does only over factors known to be positive.
-    mapped = mapped.replace(lambda node: node.is_Pow and not node.exp.is_Integer, lambda node: sp.factor(node.base) ** node.exp)
+    mapped = mapped.replace(
+        lambda node: node.is_Pow and not node.exp.is_Integer, lambda node: sp.factor(node.base) ** node.exp
+    )
     return mapped.replace(sp.log, lambda argument: sp.expand_log(sp.log(sp.factor(argument)), factor=True))
 
 
@@ -102,7 +104,9 @@ def _without_functions(expression: sp.Expr) -> sp.Expr | None:
 def _polynomial_sign(polynomial: sp.Expr, strict: bool) -> int:
     """1 if it is positive (without `strict`: non-negative) throughout, -1 if negative, 0 if that was not shown."""
     if polynomial.is_Mul or polynomial.is_Pow:
-        factors = [factor.as_base_exp() if factor.free_symbols else (factor, 1) for factor in sp.Mul.make_args(polynomial)]
+        factors = [
+            factor.as_base_exp() if factor.free_symbols else (factor, 1) for factor in sp.Mul.make_args(polynomial)
+        ]
         if (len(factors) > 1 or factors[0][1] != 1) and (sign := _product_sign(factors, strict)):
             return sign
     expanded = sp.expand(polynomial)
@@ -114,7 +118,9 @@ def _polynomial_sign(polynomial: sp.Expr, strict: bool) -> int:
         return sign
     factored = sp.factor(expanded)
     if factored.is_Mul or factored.is_Pow:
-        factors = [factor.as_base_exp() if factor.free_symbols else (factor, 1) for factor in sp.Mul.make_args(factored)]
+        factors = [
+            factor.as_base_exp() if factor.free_symbols else (factor, 1) for factor in sp.Mul.make_args(factored)
+        ]
         return _product_sign(factors, strict)
     return _quadratic_sign(expanded, strict) or _polya_sign(expanded, strict)
 

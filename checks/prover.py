@@ -23,7 +23,9 @@ from ..theory.quantities import expand_definitions
 from . import enclosure, positivity
 from .positivity import Domain
 
-MAX_DERIVATIVES = 3
+MAX_DERIVATIVES = 2
+# Derivatives swell; past this many operations the search for a proof stops, and the answer is "undecided".
+MAX_OPERATIONS = 40
 
 
 class Outcome(StrEnum):
@@ -107,10 +109,12 @@ def _nonnegative(expression: sp.Expr, domain: Domain, derivatives: int) -> bool:
             return _nonnegative(expression.xreplace({absolute: sign * argument}), domain, derivatives)
         indices = [index for index, entry in enumerate(domain) if entry.variable == argument]
         pieces = _cut(domain, indices[0], sp.S.Zero) if indices else []
-        return bool(pieces) and all(_ordered(piece) and _nonnegative(expression, piece, derivatives) for piece in pieces)
+        return bool(pieces) and all(
+            _ordered(piece) and _nonnegative(expression, piece, derivatives) for piece in pieces
+        )
     if positivity.is_nonnegative(expression, domain) or positivity.is_zero(expression, domain):
         return True
-    if derivatives == 0 or not expression.has(sp.log, sp.exp, sp.tanh):
+    if derivatives == 0 or sp.count_ops(expression) > MAX_OPERATIONS or not expression.has(sp.log, sp.exp, sp.tanh):
         return False
     return any(
         _monotone(candidate, domain, index, derivatives - 1)

@@ -61,10 +61,13 @@ def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL) -> Json:
             values = tuple(float(sp.Rational(value)) for value in proof.counterexample.values())
             worst = _violation(claim, Point(tuple(proof.counterexample), values))
 
-    attacks = {mutant: _attack(claim.mutated(mutant), admissible, effort.mutant_budget, seed) for mutant in claim.mutants}
+    attacks = {
+        mutant: _attack(claim.mutated(mutant), admissible, effort.mutant_budget, seed) for mutant in claim.mutants
+    }
     steps = [step_entry(claim, step, admissible) for step in claim.steps]
     doubts = {
-        f"only {len(admissible)} of the {effort.instances} instances needed were admissible": len(admissible) < effort.instances,
+        f"only {len(admissible)} of the {effort.instances} instances needed were admissible": len(admissible)
+        < effort.instances,
         f"{counts[Status.UNDECIDED]} instances could not be decided": counts[Status.UNDECIDED] > 0,
         "the prover refutes it": any(proof.outcome is Outcome.REFUTED for proof in proofs),
     }

@@ -152,13 +152,17 @@ class _Search:
             if self.scores[start] <= (found.ratio if found.ratio is not None else -1.0) + 1e-7:
                 break
             instance = self.build(start)
-            ratio = confirmed_ratio(self.claim, instance) if judge(self.claim, instance).status is Status.HOLDS else None
+            ratio = (
+                confirmed_ratio(self.claim, instance) if judge(self.claim, instance).status is Status.HOLDS else None
+            )
             if ratio is not None and (found.ratio is None or ratio > found.ratio):
                 found = Finding(False, ratio, instance, start)
         return found
 
 
-def search(claim: Claim, budget: int, seed: int = 0, *, starts: list[Start] | None = None, seconds: float = np.inf) -> Finding:
+def search(
+    claim: Claim, budget: int, seed: int = 0, *, starts: list[Start] | None = None, seconds: float = np.inf
+) -> Finding:
     """Look for a violation, or else for the largest ratio, in about `budget` evaluations beyond the starts.
 
     The starts default to those saved for this claim.

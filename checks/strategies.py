@@ -37,6 +37,7 @@ SHAPES = (
     "extreme scale",
 )
 Item = TypeVar("Item")
+Boxed = TypeVar("Boxed", CoxInstance, MixtureInstance)
 Hypotheses = tuple[Relation, ...]
 
 # Hypothesis mixes in integers that it finds in whatever source files are imported. None lies up here, so that a seed
@@ -109,7 +110,7 @@ def _radius(instance: CoxInstance) -> float:
     return max(math.hypot(*row.x) for row in instance.rows) or 1.0
 
 
-def _with_box(draw: st.DrawFn, instance: Any, columns: int, width: float) -> Any:
+def _with_box(draw: st.DrawFn, instance: Boxed, columns: int, width: float) -> Boxed:
     below, above = (tuple(width * _choice(draw, (1.0, 0.5, 0.1, 0.0)) for _ in range(columns)) for _ in range(2))
     shifts = tuple(_real(draw, _choice(draw, (1.0, 0.01, 30.0))) for _ in range(_integer(draw, 1, 3)))
     return replace(instance, below=below, above=above, shifts=shifts)
@@ -118,7 +119,9 @@ def _with_box(draw: st.DrawFn, instance: Any, columns: int, width: float) -> Any
 def _near_fit(draw: st.DrawFn, instance: CoxInstance, reach: float) -> CoxInstance:
     """The same cohort, with beta within `reach` of its fit."""
     risk, unit = solver_risk_sets(instance), _radius(instance)
-    fit = minimise(lambda beta: exact_objective(risk, beta, instance.ridge), np.zeros(risk.x.shape[1]), tolerance=1e-9 * unit)
+    fit = minimise(
+        lambda beta: exact_objective(risk, beta, instance.ridge), np.zeros(risk.x.shape[1]), tolerance=1e-9 * unit
+    )
     step = np.array(_vector(draw, len(fit.beta), reach / math.sqrt(len(fit.beta))))
     return replace(instance, beta=tuple((fit.beta + step).tolist()))
 

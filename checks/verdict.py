@@ -98,7 +98,9 @@ def judge(claim: Claim, instance: Instance) -> Verdict:
         verdicts = [compare(conclusion, instance) for conclusion in claim.conclusions]
         for verdict in verdicts:
             if verdict.status is Status.VIOLATED:
-                return Verdict(Status.UNMET) if unmet_hypotheses(claim, measure(instance, 2 * WORKING_DIGITS)) else verdict
+                return (
+                    Verdict(Status.UNMET) if unmet_hypotheses(claim, measure(instance, 2 * WORKING_DIGITS)) else verdict
+                )
     except ArithmeticError:
         return Verdict(Status.UNDECIDED)
     return next((verdict for verdict in verdicts if verdict.status is Status.UNDECIDED), verdicts[0])

@@ -70,6 +70,9 @@ def load_witness(path: Path) -> Witness:
     witness = Witness(claim_id, instance, bound, tuple(drop))
     claim = witness.claim
     names = tuple(entry.variable.name for entry in claim.domain)
-    if not isinstance(instance, INSTANCE_TYPES.get(claim.setting, CoxInstance)) or getattr(instance, "names", ()) != names:
+    if (
+        not isinstance(instance, INSTANCE_TYPES.get(claim.setting, CoxInstance))
+        or getattr(instance, "names", ()) != names
+    ):
         raise InputError(f"{path}: this instance is not of the kind that {claim_id} is about.")
     return witness

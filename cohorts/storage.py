@@ -33,7 +33,9 @@ def write_atomically(files: Mapping[Path, str]) -> None:
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Free the place, or choose another with --out.") from None
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Free the place, or choose another with --out."
+        ) from None
     finally:
         for draft in drafts.values():
             if draft.parent.is_dir():
@@ -54,5 +56,7 @@ def read_document(path: Path, newest_format: int, inside: str = "") -> dict[str,
     if not isinstance(document, dict) or type(document.get("format")) is not int:
         raise InputError(f'{path} was not written by coxcert: it has no "format" number.')
     if not 1 <= document["format"] <= newest_format:
-        raise InputError(f"{path} has format {document['format']}, and this coxcert reads up to {newest_format}. Upgrade it.")
+        raise InputError(
+            f"{path} has format {document['format']}, and this coxcert reads up to {newest_format}. Upgrade it."
+        )
     return document

@@ -57,7 +57,9 @@ def progress_bar() -> Iterator[Callable[[str, float, float], None]]:
     if shown:
         bar.start()
     try:
-        yield lambda label, done, total: bar.update(task, description=printable(label)[:32], completed=done, total=total)
+        yield lambda label, done, total: bar.update(
+            task, description=printable(label)[:32], completed=done, total=total
+        )
     finally:
         if shown:
             bar.stop()

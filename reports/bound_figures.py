@@ -24,7 +24,10 @@ def sides_figure(claim: Json) -> Markup:
         if np.isfinite(x).any():
             x = np.maximum(x, np.nanmax(x) - 60)
             y = np.where(y > x - DEPTH, y, np.nan)
-            low, high = min(np.nanmin(x), np.nanmin(y, initial=np.inf)), max(np.nanmax(x), np.nanmax(y, initial=-np.inf))
+            low, high = (
+                min(np.nanmin(x), np.nanmin(y, initial=np.inf)),
+                max(np.nanmax(x), np.nanmax(y, initial=-np.inf)),
+            )
             margin = 0.07 * (high - low) or 0.3
             figure.axes.plot([low - margin, high + margin], [low - margin, high + margin], color=GREY, linewidth=0.8)
             drawn = len(claim["points"])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
+from scipy.stats import linregress
 
 from ..checks.solver_measures import AtCoefficients, SolverMeasures
 from ..checks.verdict import sides, unmet_hypotheses
@@ -61,7 +62,7 @@ def error_curves(point: AtCoefficients) -> Json:
 
 def _slope(rows: list[Json]) -> float | None:
     resolved = [(row["level"], row["error"]) for row in rows if row["resolved"]]
-    return float(np.polyfit(*np.log(resolved).T, 1)[0]) if len(resolved) > 1 else None
+    return float(linregress(*np.log(resolved).T).slope) if len(resolved) > 1 else None
 
 
 def bound_map(point: AtCoefficients, claim_ids: Sequence[str]) -> Json:
@@ -88,7 +89,10 @@ def study_dataset(name: str) -> Json:
     risk = risk_sets(*load_split(name).train)
     fit = reference_fit(risk)
     vectors = [
-        {"multiple": multiple, **error_curves(AtCoefficients(risk, multiple * fit.beta, RIDGE, Q_FRACTION, hessians=False))}
+        {
+            "multiple": multiple,
+            **error_curves(AtCoefficients(risk, multiple * fit.beta, RIDGE, Q_FRACTION, hessians=False)),
+        }
         for multiple in MULTIPLES
     ]
     at_fit, point = vectors[MULTIPLES.index(1.0)], AtCoefficients(risk, fit.beta, RIDGE, Q_FRACTION)

@@ -51,7 +51,12 @@ class Plot:
 
 @contextmanager
 def plot(
-    description: str, x_label: str, y_label: str, log: str = "", size: tuple[float, float] = (4.2, 3.0), left: float = 0.68
+    description: str,
+    x_label: str,
+    y_label: str,
+    log: str = "",
+    size: tuple[float, float] = (4.2, 3.0),
+    left: float = 0.68,
 ) -> Iterator[Plot]:
     """`log` names the axes ("x", "y" or "xy") whose data the caller passes through `log10`."""
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
@@ -72,7 +77,9 @@ def plot(
     body = body[body.index(">", body.index("<svg")) + 1 :]
     body = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", re.sub(r'<g id="[^"]*"', "<g", body), flags=re.DOTALL)
     # Shorter numbers, in tags only: the text between them may be a user's.
-    body = re.sub(r"<[^>]+>\s*", lambda tag: re.sub(r"(\d\.\d\d)\d+", r"\1", tag[0].strip().replace("xlink:", "")), body)
+    body = re.sub(
+        r"<[^>]+>\s*", lambda tag: re.sub(r"(\d\.\d\d)\d+", r"\1", tag[0].strip().replace("xlink:", "")), body
+    )
     result.svg = Markup(f'<svg role="img" aria-label="{escape(description)}" {view_box}>{body}')
 
 

@@ -37,6 +37,11 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{float(mantissa):g}×".replace("-", "−").removeprefix("1×") + power_of_ten(int(exponent))
 
 
+def ratio(value: float | None) -> str:
+    """A violation, however slight, never prints as 1."""
+    return f"1 + {number(value - 1, 2)}" if value is not None and 1 < value < 1.0001 else number(value, 5)
+
+
 def anchor(name: str) -> str:
     return "claim-" + re.sub(r"[^\w.-]", "-", name)
 
@@ -50,7 +55,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"math": mathml, "number": number, "anchor": anchor}
+    environment.filters |= {"math": mathml, "number": number, "ratio": ratio, "anchor": anchor}
     font = base64.b64encode((HERE / "fonts" / "stix-two-math-subset.woff2").read_bytes()).decode()
     environment.globals |= {"operators": OPERATORS, "math_font": font, "bound_figures": bound_figures}
     return environment

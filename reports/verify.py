@@ -30,7 +30,9 @@ def verify(claim_ids: Sequence[str] = (), *, quick: bool = False, seed: int = 0,
     """With `claim_ids`, those claims alone are checked, and no data set."""
     chosen = [find_claim(claim_id).id for claim_id in dict.fromkeys(claim_ids)] or list(CLAIMS)
     effort = QUICK if quick else FULL
-    names, left_out = ([], ["The data sets and the other claims were left out by --claim."]) if claim_ids else _datasets(quick)
+    names, left_out = (
+        ([], ["The data sets and the other claims were left out by --claim."]) if claim_ids else _datasets(quick)
+    )
 
     # Claims that share instances go to one worker, which measures them once. The longest tasks start first.
     batches: dict[object, list[str]] = {}
@@ -79,7 +81,9 @@ def _datasets(quick: bool) -> tuple[list[str], list[str]]:
     if quick:
         kept = QUICK_STAND_INS if missing else tuple(datasets.REAL)
         skipped = _titles([name for name in names if name not in kept])
-        reasons.append(f"--quick uses fewer instances, no fresh search, and leaves out {skipped}. Run without it for all.")
+        reasons.append(
+            f"--quick uses fewer instances, no fresh search, and leaves out {skipped}. Run without it for all."
+        )
         names = list(kept)
     return names, reasons
 
@@ -93,14 +97,19 @@ def compare_with_paper(studies: Json) -> Json:
     paper = published()
     figures = {
         name: {
-            key: {"paper": paper["datasets"][name][key], "matches": abs(study[key] - paper["datasets"][name][key]) <= limit}
+            key: {
+                "paper": paper["datasets"][name][key],
+                "matches": abs(study[key] - paper["datasets"][name][key]) <= limit,
+            }
             for key, limit in TOLERANCES.items()
         }
         for name, study in studies.items()
     }
     conditions = {}
     for kind, counts in paper["conditions_hold"].items():
-        flags = [p["hypotheses_hold"] for study in studies.values() for v in study["vectors"] for p in v[kind]["points"]]
+        flags = [
+            p["hypotheses_hold"] for study in studies.values() for v in study["vectors"] for p in v[kind]["points"]
+        ]
         ours = [sum(flags), len(flags)]
         conditions[kind] = {"ours": ours, "paper": counts, "matches": ours == counts if ours[1] == counts[1] else None}
     return {"tolerances": TOLERANCES, "figures": figures, "conditions_hold": conditions}

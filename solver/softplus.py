@@ -63,7 +63,7 @@ def optimal_shifts(groups: Groups, beta: Floats, rho: float) -> Floats:
         last_move, shifts = np.abs(target - shifts), target
         settled |= last_step | (upper - lower <= SHIFT_TOLERANCE + 4 * np.spacing(np.abs(shifts)))
         if settled.all():
-            return shifts
+            return np.asarray(shifts)
     raise ArithmeticError("the optimal shifts did not converge; are the linear predictors finite?")
 
 

@@ -141,7 +141,9 @@ class Iteration:
         shape = (max(1, BLOCK_SAMPLES // self.schedule.batch), self.schedule.batch)
         while True:
             groups = [rng.integers(len(self.importance), size=shape) for rng in generators]
-            draws = [np.asarray(self.problem.sample(rng, own.ravel())) for rng, own in zip(generators, groups, strict=True)]
+            draws = [
+                np.asarray(self.problem.sample(rng, own.ravel())) for rng, own in zip(generators, groups, strict=True)
+            ]
             shaped = [own.reshape(shape + own.shape[1:]) for own in draws]
             yield from zip(np.stack(groups, axis=1), np.stack(shaped, axis=1), strict=True)
 

@@ -31,7 +31,8 @@ class Arithmetic:
         )
 
     def _elementwise(self, name: str) -> Callable[[Any], Any]:
-        return getattr(np, name) if self.is_float else np.frompyfunc(getattr(self._context, name), 1, 1)
+        function: np.ufunc = getattr(np, name) if self.is_float else np.frompyfunc(getattr(self._context, name), 1, 1)
+        return function
 
     def number(self, value: Any) -> Real:
         if self.is_float:

@@ -40,7 +40,11 @@ def _prepare(expression: sp.Expr) -> tuple[sp.Expr, frozenset[str], bool]:
     if checked.has(sp.Derivative):
         checked = checked.doit()
     rational = all(
-        node.is_Symbol or node.is_Rational or node.is_Add or node.is_Mul or (node.is_Pow and _is_small_integer(node.exp))
+        node.is_Symbol
+        or node.is_Rational
+        or node.is_Add
+        or node.is_Mul
+        or (node.is_Pow and _is_small_integer(node.exp))
         for node in sp.preorder_traversal(checked)
     )
     return checked, frozenset(symbol.name for symbol in checked.free_symbols), rational

@@ -174,7 +174,9 @@ def _decode(kind: Any, value: Any, path: str) -> Any:
         except (ValueError, ZeroDivisionError):
             raise ValueError(f'{path} must be a fraction such as "1/20"') from None
     if kind is float:
-        _require(type(value) in (int, float) and abs(value) < 1e300 and not math.isnan(value), f"{path} must be a number")
+        _require(
+            type(value) in (int, float) and abs(value) < 1e300 and not math.isnan(value), f"{path} must be a number"
+        )
         return float(value)
     _require(type(value) is kind, f"{path} must be of type {kind.__name__}")
     return value

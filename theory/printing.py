@@ -4,13 +4,31 @@ from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
 
 from .claim import Claim, Range
 from .quantities import DEFINITIONS, GLOSSARY, kappa
 
 OPERATORS = {"<=": r"\le", ">=": r"\ge", "<": "<", ">": ">", "==": "="}
 _NAMES = {symbol: quantity.latex for symbol, quantity in GLOSSARY.items()}
-_GENERIC_NAMES = _NAMES | {kappa: r"\bar\kappa"}
+_GENERIC_NAMES = _NAMES | {kappa: r"\overline{\kappa}"}
+
+
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    """Prints sums as people write them, 1 - x and not -x + 1, and 0.68 for 17/25."""
+
+    def _as_ordered_terms(self, expression: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        return sorted(super()._as_ordered_terms(expression, order), key=lambda term: term.could_extract_minus_sign())
+
+    def _print_Mul(self, product: sp.Expr) -> str:
+        coefficient, rest = product.as_coeff_Mul()
+        if coefficient.is_Rational and coefficient.q >= 10 and 10**6 % coefficient.q == 0:
+            return f"{float(coefficient):g} {self.parenthesize(rest, PRECEDENCE['Mul'], strict=True)}"
+        return str(super()._print_Mul(product))
+
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        return str(super()._print_Symbol(symbol, style)).replace("_{star}", "_{*}")
 
 
 def latex(formula: Any, claim: Claim) -> str:
@@ -18,7 +36,9 @@ def latex(formula: Any, claim: Claim) -> str:
     if formula.is_Relational:
         return f"{latex(formula.lhs, claim)} {OPERATORS[formula.rel_op]} {latex(formula.rhs, claim)}"
     generic = claim.setting in ("law", "mixture") or claim.id.startswith("3.")
-    return str(sp.latex(formula, symbol_names=_GENERIC_NAMES if generic else _NAMES, parenthesize_super=False))
+    return str(
+        _Printer({"symbol_names": _GENERIC_NAMES if generic else _NAMES, "parenthesize_super": False}).doprint(formula)
+    )
 
 
 def domain_latex(domain: Iterable[Range], claim: Claim) -> list[str]:

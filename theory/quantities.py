@@ -98,7 +98,9 @@ law_curvature_loss = _measured(
 osc_f = _measured("osc_f", r"\operatorname{osc}(f)", "range of the array f")
 osc_a = _measured("osc_a", r"\operatorname{osc}(a)", "range of the exponents a")
 reweighting_error = _measured(
-    "reweighting_error", r"|\mathbb{E}_\pi f-\mathbb{E}_u f|", "change of a mean when the uniform law is tilted by exp(a)"
+    "reweighting_error",
+    r"|\mathbb{E}_\pi f-\mathbb{E}_u f|",
+    "change of a mean when the uniform law is tilted by exp(a)",
 )
 total_variation = _measured("total_variation", r"\|\pi-u\|_{\mathrm{TV}}", "distance between the two laws")
 cov_fa = _measured("cov_fa", r"\operatorname{Cov}_\pi(f,a)", "covariance under the tilted law")
@@ -122,7 +124,9 @@ schur_curvature = _measured(
 )
 fixed_shift_curvature = _measured("fixed_shift_curvature", r"u^\top G_{\theta\theta}u", "curvature at fixed shifts")
 differenced_curvature = _measured(
-    "differenced_curvature", r"u^\top\nabla^2J_\rho u", "second difference of the profile, taken at over twice the digits"
+    "differenced_curvature",
+    r"u^\top\nabla^2J_\rho u",
+    "second difference of the profile, taken at over twice the digits",
 )
 
 # The stochastic method at an iterate z, with z_rho the minimiser of the joint objective.
@@ -188,7 +192,9 @@ exact_secant = _measured(
     "secant of the exact gradient along h, the difference of the minimisers",
 )
 error_along_bias = _measured(
-    "error_along_bias", rf"\langle(\nabla{_EXACT}-\nabla{_SOFT})(\beta_{{\rho,\delta}}),h\rangle", "gradient error along h"
+    "error_along_bias",
+    rf"\langle(\nabla{_EXACT}-\nabla{_SOFT})(\beta_{{\rho,\delta}}),h\rangle",
+    "gradient error along h",
 )
 error_at_minimiser = _measured(
     "error_at_minimiser", rf"\|(\nabla{_EXACT}-\nabla{_SOFT})(\beta_{{\rho,\delta}})\|", "gradient error there"

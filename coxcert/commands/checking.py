@@ -13,7 +13,9 @@ from .common import OUT, AsJson, Seed, deliver
 
 
 def verify(
-    claim: Annotated[list[str] | None, typer.Option(metavar="ID", help="Check only this claim; may be repeated.")] = None,
+    claim: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Check only this claim; may be repeated.")
+    ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer instances, and the two real cohorts only.")] = False,
     seed: Seed = 0,
     out: Annotated[Path, OUT] = Path("report"),
@@ -50,7 +52,13 @@ def _summarise(results: dict[str, Any]) -> None:
     terminal.table(
         ("claim", "evidence", "instances", "worst ratio", "mutants refuted"),
         (
-            (c["id"], c["evidence"], c["instances"], terminal.short(c["tightness"]), "{refuted}/{total}".format(**c["mutants"]))
+            (
+                c["id"],
+                c["evidence"],
+                c["instances"],
+                terminal.short(c["tightness"]),
+                "{refuted}/{total}".format(**c["mutants"]),
+            )
             for c in claims
         ),
         left=2,
@@ -66,7 +74,9 @@ def _summarise(results: dict[str, Any]) -> None:
         terminal.say(f"The solver {verdict} with the reference: largest error {max(agreement['errors'].values()):.1e}.")
     for name, figures in results["comparison"]["figures"].items():
         differing = [key for key, figure in figures.items() if not figure["matches"]]
-        terminal.say(f"{name}: " + (f"DIFFERS from the paper in {', '.join(differing)}." if differing else "matches the paper."))
+        terminal.say(
+            f"{name}: " + (f"DIFFERS from the paper in {', '.join(differing)}." if differing else "matches the paper.")
+        )
     for reason in results["left_out"]:
         terminal.say(reason)
 
@@ -113,6 +123,8 @@ def render(
     try:
         text = pages.render(results)
     except (TemplateError, LatexError, LookupError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"{source} is incomplete or was edited ({error}). Run the command that wrote it again.") from None
+        raise InputError(
+            f"{source} is incomplete or was edited ({error}). Run the command that wrote it again."
+        ) from None
     write_atomically({page: text})
     print(dumps({"page": str(page)}) if as_json else terminal.printable(f"Report: {page}"))

@@ -13,7 +13,9 @@ Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives
 OUT = typer.Option(metavar="DIR", help="Folder for index.html and results.json.")
 
 
-def deliver(results: dict[str, Any], out: Path | None, as_json: bool, summarise: Callable[[dict[str, Any]], None]) -> None:
+def deliver(
+    results: dict[str, Any], out: Path | None, as_json: bool, summarise: Callable[[dict[str, Any]], None]
+) -> None:
     from ..reports.document import dumps, write_report
 
     page = None if out is None else write_report(results, out)

@@ -108,7 +108,15 @@ DISTANCE_STEPS = (
         "<=",
         Q.error_at_minimiser * Q.minimiser_distance,
     ),
-    algebra("A distance t beyond D/ν would break that chain.", nu * t**2, ">", D * t, nu=POSITIVE, D=POSITIVE, t=(D / nu, oo)),
+    algebra(
+        "A distance t beyond D/ν would break that chain.",
+        nu * t**2,
+        ">",
+        D * t,
+        nu=POSITIVE,
+        D=POSITIVE,
+        t=(D / nu, oo),
+    ),
 )
 
 
@@ -134,7 +142,11 @@ GRADIENT = Claim(
     hypotheses=COMPRESSION,
     statement=relation(Q.gradient_error, "<=", X * GRADIENT_BOUND),
     rests_on=("B.2/gradient", "B.3/envelope", "B.4/gradient"),
-    steps=(ENVELOPE_FITS, algebra("B.4's constant, at 9κ/8.", 27 * a / 8, "<=", 4 * a, a=POSITIVE), ADD_GRADIENT_ERRORS),
+    steps=(
+        ENVELOPE_FITS,
+        algebra("B.4's constant, at 9κ/8.", 27 * a / 8, "<=", 4 * a, a=POSITIVE),
+        ADD_GRADIENT_ERRORS,
+    ),
     mutants=_gradient_mutants(X),
 )
 

@@ -72,7 +72,9 @@ GRADIENT = Claim(
     statement=relation(Q.gradient_gap, "<=", 2 * X * L_q * r),
     steps=(
         LEAVER_MASS,
-        algebra("The mean of a mixture.", mixture_mean - g_v, "==", alpha * (g_A - g_v), alpha=UNIT, g_A=REAL, g_v=REAL),
+        algebra(
+            "The mean of a mixture.", mixture_mean - g_v, "==", alpha * (g_A - g_v), alpha=UNIT, g_A=REAL, g_v=REAL
+        ),
         textbook("Triangle inequality", "Both means lie in the ball of radius X.", Q.leaver_distance, "<=", 2 * X),
     ),
     mutants=false_bounds(Rational(1999, 1000) * X * L_q * r, 2 * X * r),
@@ -162,7 +164,9 @@ GROUPED_GRADIENT = Claim(
             "<=",
             Q.normaliser_gap * Q.gradient_gap / 4,
         ),
-        algebra("Insert B.1.", a * D / 4, "<=", X * eps**2, X=POSITIVE, varepsilon=SMALL, a=(0, 2 * eps), D=(0, 2 * X * eps)),
+        algebra(
+            "Insert B.1.", a * D / 4, "<=", X * eps**2, X=POSITIVE, varepsilon=SMALL, a=(0, 2 * eps), D=(0, 2 * X * eps)
+        ),
         AVERAGE_GRADIENTS,
     ),
     mutants=(
@@ -207,7 +211,9 @@ ENVELOPE_STEPS = (
     textbook(
         "Definition of κ", "It bounds each risk set's second moment.", Q.group_moment, "<=", kappa * Q.normaliser_moment
     ),
-    algebra("Normalisers y in [a, b] lie under a chord.", y**2, "<=", (a + b) * y - a * b, a=POSITIVE, b=(a, oo), y=(a, b)),
+    algebra(
+        "Normalisers y in [a, b] lie under a chord.", y**2, "<=", (a + b) * y - a * b, a=POSITIVE, b=(a, oo), y=(a, b)
+    ),
     algebra(
         "Take means, and maximise over the mean y.",
         (a + b) / y - a * b / y**2,

@@ -95,7 +95,9 @@ class Shifted:
     @cached_property
     def hessian(self) -> Reals:
         """The Schur complement, which at the optimal shift is the Hessian of the profile."""
-        return np.asarray(self.parameter_hessian - np.outer(self.cross_hessian, self.cross_hessian) / self.shift_hessian)
+        return np.asarray(
+            self.parameter_hessian - np.outer(self.cross_hessian, self.cross_hessian) / self.shift_hessian
+        )
 
 
 def at_shift(law: Law, rho: Real, shift: Real) -> Shifted:

@@ -12,7 +12,7 @@ from .model import Objective, Term
 def minimise(
     objective: Callable[[Reals], Objective[Term]], start: Reals, lower: Reals, upper: Reals
 ) -> Objective[Term]:
-    """The objective at its minimiser between `lower` and `upper`. Only a strongly convex one may have infinite limits."""
+    """The objective at its minimiser in the box. Only a strongly convex one may have infinite limits."""
     here = objective(start)
     math = here.model.math
     previous = None

@@ -49,7 +49,8 @@ class MixtureMeasures(MethodMeasures):
     def _stacked(self) -> tuple[Reals, Reals, Reals]:
         """The offsets, slopes and curves of all atoms."""
         offset, slope, curve = (
-            np.concatenate([getattr(atoms, name) for atoms in self.model.atoms]) for name in ("offset", "slope", "curve")
+            np.concatenate([getattr(atoms, name) for atoms in self.model.atoms])
+            for name in ("offset", "slope", "curve")
         )
         return offset, slope, curve
 
@@ -131,7 +132,9 @@ class MixtureMeasures(MethodMeasures):
         for share, term in zip(self.model.weights, self.joint.terms, strict=True):
             law = term.law
             assert law.curve is not None
-            for weight, curvature, slope, curve in zip(term.weights, term.curvatures, law.slope, law.curve, strict=True):
+            for weight, curvature, slope, curve in zip(
+                term.weights, term.curvatures, law.slope, law.curve, strict=True
+            ):
                 margin_gradient = np.append(slope, -1 / self.math.sqrt(share))
                 hessian = np.outer(margin_gradient, margin_gradient) * curvature + np.diag(np.append(curve, 0)) * weight
                 found += self.math.eigenvalues(hessian * (self.K * share) + identity * self.ridge)
@@ -162,5 +165,7 @@ class MixtureMeasures(MethodMeasures):
     def differenced_curvature(self) -> Real:
         finer, step = self.finer, self.difference_step
         move = finer.direction[: len(self.theta)] * step
-        behind, centre, ahead = (finer.model.profiled(finer.theta + move * sign, finer.rho).value for sign in (-1, 0, 1))
+        behind, centre, ahead = (
+            finer.model.profiled(finer.theta + move * sign, finer.rho).value for sign in (-1, 0, 1)
+        )
         return self.math.number((behind - 2 * centre + ahead) / step**2)

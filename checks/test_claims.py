@@ -1,0 +1,50 @@
+"""Every claim, through the same runner as `coxcert verify`."""
+
+import secrets
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from coxcert.checks import fuzzing
+from coxcert.checks.runner import FULL, check_claim
+from coxcert.checks.verdict import Status, judge
+from coxcert.checks.witness import Witness
+from coxcert.theory.claims import CLAIMS
+from coxcert.theory.instances import from_json
+
+DETERMINISTIC = [claim for claim in CLAIMS.values() if claim.setting != "simulation"]
+EFFORT = replace(FULL, tightness_budget=500, hypothesis_budget=0)
+each_claim = pytest.mark.parametrize("claim", DETERMINISTIC, ids=lambda claim: claim.id)
+
+
+def fail_with_witness(claim, instance):
+    path = Witness(claim.id, instance).save(Path("witnesses"))
+    pytest.fail(f"{claim.id} fails on {instance}\nReplay it with: coxcert replay {path}")
+
+
+@each_claim
+def test_claim(claim, record_property):
+    entry = check_claim(claim, effort=EFFORT)
+    record_property("claim", f"{claim.id}: {entry['evidence']}, {entry['instances']} admissible instances")
+    if entry["evidence"] == "refuted":
+        fail_with_witness(claim, from_json(entry["witness"]["instance"]))
+    assert entry["evidence"] == ("proved" if claim.setting == "scalar" else "sampled"), entry["doubts"]
+    assert entry["instances"] >= 200
+    assert [step["text"] for step in entry["steps"] if step["status"] not in ("proved", "assumed")] == []
+
+
+@each_claim
+def test_deep(claim, request, record_property):
+    selected = sum(item.originalname == "test_deep" for item in request.session.items)
+    deadline = time.monotonic() + 60 * request.config.getoption("minutes") / selected
+    seen = 0
+    while seen == 0 or time.monotonic() < deadline:
+        seed = secrets.randbits(32)
+        for instance in fuzzing.draw(claim, 200, seed):
+            status = judge(claim, instance).status
+            if status is not Status.HOLDS:
+                fail_with_witness(claim, fuzzing.shrink(claim, 200, seed) or instance)
+            seen += 1
+    record_property("claim", f"{claim.id}: {seen} more admissible instances, from fresh seeds")

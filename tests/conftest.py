@@ -1,0 +1,70 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Runs the command in this process, in a scratch folder; gives the exit code, standard output and error."""
+    from coxcert.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["coxcert", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Starts the command as a process of its own."""
+
+    def start(*arguments, **options):
+        environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+        line = [sys.executable, "-m", "coxcert", *map(str, arguments)]
+        return subprocess.Popen(
+            line, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+        )
+
+    return start
+
+
+@pytest.fixture(scope="session")
+def open_page():
+    """Opens a file in headless Chromium, and checks that it asks for nothing else and fits the window's width."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        pytest.skip("no Chromium on PATH; install it or set CHROMIUM")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=program, args=flags)
+
+        def visit(path, width=1280, height=800):
+            page = browser.new_page(viewport={"width": width, "height": height})
+            trouble = []
+            page.on(
+                "request",
+                lambda request: request.url.startswith(("data:", path.as_uri())) or trouble.append(request.url),
+            )
+            page.on("console", lambda message: trouble.append(message.text))
+            page.goto(path.as_uri())
+            assert trouble == []
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.locator("script, merror").count() == 0
+            return page
+
+        yield visit
+        browser.close()

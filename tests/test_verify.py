@@ -1,0 +1,129 @@
+"""`coxcert verify` from the command line to the page."""
+
+import json
+from fractions import Fraction
+
+import pytest
+
+from coxcert.checks.solver_measures import AtCoefficients
+from coxcert.cohorts import datasets
+from coxcert.reports import diagnostics, verify
+from coxcert.reports.document import published
+from coxcert.reports.render import render
+from coxcert.solver import risk_sets
+from coxcert.theory.claim import Mutant
+from coxcert.theory.claims import CLAIMS
+
+pytestmark = pytest.mark.xdist_group("verify")
+
+
+@pytest.fixture(scope="module")
+def report(command, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("verify")
+    process = command("verify", "--quick", "--json", cwd=folder)
+    output, errors = process.communicate()
+    assert process.returncode == 0, errors
+    assert sorted(path.name for path in folder.rglob("*")) == ["index.html", "report", "results.json"]
+    return folder / "report", json.loads(output)
+
+
+def test_results_hold_every_claim_and_match_the_paper(report):
+    folder, results = report
+    assert json.loads((folder / "results.json").read_text()) == results
+    assert (results["format"], results["seed"]) == (1, 0)
+    assert [claim["id"] for claim in results["claims"]] == list(CLAIMS)
+    assert len(results["datasets"]) == 2
+    for name, study in results["datasets"].items():
+        for key, tolerance in verify.TOLERANCES.items():
+            assert study[key] == pytest.approx(published()["datasets"][name][key], abs=tolerance, rel=0)
+
+
+def test_the_page_comes_from_the_json_alone(report, cli, tmp_path):
+    folder, _ = report
+    (tmp_path / "results.json").write_bytes((folder / "results.json").read_bytes())
+    assert cli("render", tmp_path)[0] == 0
+    assert (tmp_path / "index.html").read_bytes() == (folder / "index.html").read_bytes()
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_page_in_chromium(report, open_page, width):
+    folder, results = report
+    page = open_page(folder / "index.html", width)
+    assert "None refuted" in page.inner_text(".verdict")
+    assert page.locator("article.claim svg").count() == len(CLAIMS)
+    assert page.locator("table.map").count() == len(results["datasets"])
+    assert page.evaluate("document.fonts.ready.then(() => [...document.fonts][0].status)") == "loaded"
+    numerator, denominator = (
+        page.locator(".statement mfrac").first.locator("> *").nth(i).bounding_box() for i in (0, 1)
+    )
+    assert numerator["y"] + numerator["height"] <= denominator["y"]
+    assert page.evaluate("[...document.querySelectorAll('a')].every(a => document.getElementById(a.hash.slice(1)))")
+
+
+def test_a_claims_result_depends_on_the_seed_alone(report, cli):
+    def entry(seed):
+        return json.loads(cli("verify", "--quick", "--claim", "4.1/gradient", "--json", "--seed", seed)[1])["claims"][0]
+
+    assert entry(0) == next(claim for claim in report[1]["claims"] if claim["id"] == "4.1/gradient") != entry(1)
+
+
+def test_a_difference_from_the_paper_is_shown(report):
+    results = json.loads(json.dumps(report[1]))
+    next(iter(results["datasets"].values()))["reference_loss"] += 1e-9
+    results["comparison"] = verify.compare_with_paper(results["datasets"])
+    assert render(results).count('<td class="fails">') == render(report[1]).count('<td class="fails">') + 1
+
+
+def test_a_false_claim_exits_with_1_and_can_be_replayed(cli, monkeypatch, tmp_path):
+    claim = CLAIMS["B.4/gradient"]
+    monkeypatch.setitem(CLAIMS, claim.id, claim.mutated(Mutant(rhs=claim.rhs / 2)))
+    code, _, errors = cli("verify", "--quick", "--claim", claim.id)
+    assert code == 1
+    assert "is refuted" in (tmp_path / "report" / "index.html").read_text()
+    witness = errors.split()[-1]
+    assert cli("replay", witness)[0] == 1
+    monkeypatch.setitem(CLAIMS, claim.id, claim)
+    assert "holds" in cli("replay", witness)[1]
+
+
+def test_the_map_can_show_a_failing_bound(monkeypatch):
+    claim = CLAIMS["4.1/gradient"]
+    monkeypatch.setitem(CLAIMS, "false", claim.mutated(Mutant(rhs=claim.rhs / 1000)))
+    risk = risk_sets(*datasets.simulate(500, 2, 0.0, 0.3, 0))
+    point = AtCoefficients(risk, diagnostics.reference_fit(risk).beta, 0.0, Fraction(1, 2))
+    states = {
+        name: {c["state"] for row in diagnostics.bound_map(point, [name])["cells"] for c in row}
+        for name in (claim.id, "false")
+    }
+    assert states[claim.id] == {"met", "unmet"}
+    assert "fails" in states["false"]
+
+
+@pytest.mark.parametrize("quick", [False, True])
+def test_without_the_data_extra_it_says_what_is_missing(monkeypatch, quick):
+    monkeypatch.setattr(datasets, "find_spec", lambda name: None)
+    names, reasons = verify._datasets(quick)
+    assert names
+    assert set(names) <= set(datasets.SYNTHETIC)
+    assert "SUPPORT2 and NWTCO" in reasons[0]
+    assert ".[data]" in reasons[0]
+
+
+def test_bad_input_exits_with_2(cli, tmp_path):
+    (tmp_path / "taken").write_text("kept")
+    (tmp_path / "future.json").write_text('{"format": 99}')
+    (tmp_path / "broken.json").write_text('{"format": 1, "claim": "B.4/gradient", "instance": {"kind": "law", "x": 3}}')
+    for arguments, cause in [
+        (("verify", "--claim", "B.4/gradiant"), "Did you mean 'B.4/gradient'"),
+        (("verify", "--out", "taken"), "it is a file"),
+        (("verify", "--seed", "-1"), "--seed"),
+        (("replay", "taken"), "not valid JSON"),
+        (("replay", "absent.json"), "Cannot read absent.json"),
+        (("replay", "future.json"), "format 99"),
+        (("replay", "broken.json"), "instance.x must be a list"),
+        (("render", "broken.json"), "incomplete"),
+    ]:
+        code, output, errors = cli(*arguments)
+        assert (code, output) == (2, "")
+        assert cause in errors
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["broken.json", "future.json", "taken"]
