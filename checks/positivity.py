@@ -9,6 +9,8 @@ from .enclosure import constant_sign
 
 Domain = tuple[Range, ...]
 POLYA_POWER = 6
+# Factoring a longer polynomial can take minutes, and "undecided" is the better answer.
+MAX_TERMS = 60
 
 
 @cache
@@ -116,6 +118,8 @@ def _polynomial_sign(polynomial: sp.Expr, strict: bool) -> int:
         return constant_sign(expanded)
     if sign := _coefficient_sign(expanded, strict):
         return sign
+    if len(sp.Add.make_args(expanded)) > MAX_TERMS:
+        return 0
     factored = sp.factor(expanded)
     if factored.is_Mul or factored.is_Pow:
         factors = [
