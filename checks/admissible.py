@@ -62,11 +62,11 @@ def with_delta(instance: CoxInstance, hypotheses: Iterable[Relation], fraction: 
 
 
 def with_levels(
-    instance: Tunable, hypotheses: Iterable[Relation], rho: float, eta: float = 1.0, digits: int = FLOAT_DIGITS
+    instance: Tunable, hypotheses: Iterable[Relation], rho: float, eta: float | None = None, digits: int = FLOAT_DIGITS
 ) -> Tunable:
-    """The instance with rho, and then the step size, at these fractions of their largest admissible values."""
+    """The instance with rho, and then the step size if asked, at these fractions of their largest admissible values."""
     conditions = list(hypotheses)
     instance = replace(instance, rho=rho * largest(Q.rho, conditions, instance, digits))
-    if isinstance(instance, LawInstance) or not mentions(conditions, Q.eta):
+    if isinstance(instance, LawInstance) or eta is None:
         return instance
     return replace(instance, eta=eta * largest(Q.eta, conditions, instance, digits))

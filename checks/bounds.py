@@ -1,7 +1,6 @@
 """Read a typed bound. The text is parsed into a tree and rebuilt from a whitelist; it is never evaluated."""
 
 import ast
-import operator
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -12,13 +11,14 @@ import sympy as sp
 from ..cohorts.errors import InputError, unknown_name
 from ..theory import quantities as Q
 from ..theory.claim import Claim
+from ..theory.expressions import INERT_MAX, INERT_MIN
 from ..theory.printing import symbols_of
 
 MAX_CHARACTERS = 500
 MAX_NODES = 300
 MAX_DEPTH = 30
 MAX_DECIMAL_EXPONENT = 100
-FUNCTIONS = {"exp": sp.exp, "log": sp.log, "sqrt": sp.sqrt, "tanh": sp.tanh, "min": sp.Min, "max": sp.Max}
+FUNCTIONS = {"exp": sp.exp, "log": sp.log, "sqrt": sp.sqrt, "tanh": sp.tanh, "min": INERT_MIN, "max": INERT_MAX}
 # Beyond the claim's own symbols, a bound may use the other constants of its kind of instance.
 _COX = (Q.X, Q.L_q, Q.r, Q.delta, Q.q, Q.epsilon, Q.rho, Q.kappa, Q.K, Q.N, Q.m, Q.M, Q.ridge)
 EXTRA_SYMBOLS = {
@@ -39,7 +39,7 @@ _BINARY: dict[type, Callable[[Any, Any], sp.Expr]] = {
 
 
 def _negative(value: sp.Expr) -> sp.Expr:
-    return operator.neg(value) if value.is_Rational else sp.Mul(-1, value, evaluate=False)
+    return -value if value.is_Rational else sp.Mul(-1, value, evaluate=False)
 
 
 def known_symbols(claim: Claim) -> dict[str, sp.Symbol]:

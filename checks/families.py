@@ -10,11 +10,12 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
+from ..theory import quantities as Q
 from ..theory.arithmetic import FLOAT_DIGITS
 from ..theory.claim import Claim
 from ..theory.instances import Atom, CoxInstance, Group, Instance, LawInstance, MixtureInstance, Row
 from ..theory.reference.measure import measure
-from .admissible import Tunable, with_levels
+from .admissible import Tunable, mentions, with_levels
 from .strategies import point_in
 
 Item = TypeVar("Item")
@@ -57,7 +58,14 @@ def _scale(knobs: Knobs) -> float:
 
 
 def _tuned(knobs: Knobs, claim: Claim, instance: Tunable) -> Tunable:
-    return with_levels(instance, claim.hypotheses.values(), knobs.log(1e-7, 1))
+    hypotheses, position = claim.hypotheses.values(), knobs.linear(0, 1)
+    fraction = 1e-7 ** (1 - position)
+    if not mentions(hypotheses, Q.rho) and mentions([claim.statement], Q.kappa):
+        # With no limit to be a fraction of, rho still has to reach far below 1 / kappa.
+        fraction /= float(measure(instance, FLOAT_DIGITS).kappa) ** (1 - position)
+    return with_levels(
+        instance, hypotheses, fraction, knobs.log(1e-3, 1) if mentions([claim.statement], Q.eta) else None
+    )
 
 
 def _scalar(knobs: Knobs, claim: Claim) -> Instance:
@@ -151,6 +159,10 @@ def _cox(cohort: Callable[[Knobs], CoxInstance], knobs: Knobs, claim: Claim) -> 
     if claim.setting == "cox-fit":
         *others, last = measure(replace(instance, beta=(0.0,) * len(instance.beta)), FLOAT_DIGITS).free_optimum.theta
         return replace(instance, beta=(*map(float, others), float(last + knobs.signed(1e-3, 30) / unit)))
+    if mentions(claim.hypotheses.values(), Q.nu_0):
+        fit = measure(replace(instance, ridge=1e-9 * unit**2), FLOAT_DIGITS).free_optimum.theta
+        around = tuple((knobs.log(1e-4, 1) * abs(fit)).tolist())
+        return replace(instance, beta=tuple(fit.tolist()), below=around, above=around, ridge=ridge / 1e4)
     # A box that is flat along a thin predictor keeps the risk weights as chosen, however strong the ridge.
     if len(instance.beta) == 1 and knobs.choice((True, True, False)):
         rows = tuple(replace(row, x=(THIN * unit * row.x[0] * instance.beta[0], *row.x)) for row in instance.rows)

@@ -56,7 +56,7 @@ def _run(claim: Claim, count: int, seed: int, visit: Callable[[Instance], None])
 
 def generator_key(claim: Claim) -> tuple[object, ...]:
     """Claims with the same key get the same instances."""
-    return (claim.setting, claim.domain, *claim.hypotheses.values())
+    return (claim.study,) if claim.study else (claim.setting, claim.domain, *claim.hypotheses.values())
 
 
 KEPT_POOLS = 32

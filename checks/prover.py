@@ -40,12 +40,12 @@ class Proof(NamedTuple):
 
 
 def prove_step(step: Step) -> Proof:
-    return prove(step.relation, step.domain, step.touches)
+    return prove(step.relation, step.domain, step.cut_at)
 
 
 @cache
-def prove(relation: Relation, domain: Domain = (), touches: sp.Expr | None = None) -> Proof:
-    """`touches` may give a value of the last variable at which to cut its interval in two."""
+def prove(relation: Relation, domain: Domain = (), cut_at: sp.Expr | None = None) -> Proof:
+    """`cut_at` may give a value of the last variable at which to cut its interval in two."""
     lhs, rhs = (expand_definitions(side).doit() for side in (relation.lhs, relation.rhs))
     domain = tuple(Range(variable, *map(expand_definitions, ends)) for variable, *ends in domain)
     missing = (lhs - rhs).free_symbols - {entry.variable for entry in domain}
@@ -55,7 +55,7 @@ def prove(relation: Relation, domain: Domain = (), touches: sp.Expr | None = Non
     point = enclosure.find_violation(surplus, domain, relation.rel_op)
     if point is not None:
         return Proof(Outcome.REFUTED, {variable.name: str(value) for variable, value in point.items()})
-    pieces = [domain] if touches is None else _cut(domain, len(domain) - 1, touches)
+    pieces = [domain] if cut_at is None else _cut(domain, len(domain) - 1, cut_at)
     if not (all(map(_ordered, pieces)) and _defined(lhs, domain) and _defined(rhs, domain)):
         return Proof(Outcome.UNDECIDED)
     if relation.rel_op == "==":
@@ -63,8 +63,10 @@ def prove(relation: Relation, domain: Domain = (), touches: sp.Expr | None = Non
     elif relation.rel_op in ("<", ">"):
         proved = positivity.is_positive(surplus, domain) or enclosure.positive_on_box(surplus, domain)
     else:
-        proved = all(_nonnegative(surplus, piece, MAX_DERIVATIVES) for piece in pieces)
-        proved = proved or enclosure.positive_on_box(surplus, domain)
+        proved = all(
+            _nonnegative(surplus, piece, MAX_DERIVATIVES) or enclosure.positive_on_box(surplus, piece)
+            for piece in pieces
+        )
     return Proof(Outcome.PROVED if proved else Outcome.UNDECIDED)
 
 

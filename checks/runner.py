@@ -1,13 +1,14 @@
 """Run every attack on one claim, and compute its evidence from what happened."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
 import sympy as sp
 
-from ..theory.claim import Claim, Mutant, Step
+from ..theory.claim import Claim, Mutant, Relation, Step
 from ..theory.instances import Instance, Point, to_json
 from ..theory.printing import describe, domain_latex, latex
 from . import fuzzing
@@ -104,7 +105,7 @@ def conclude(at_best: Evidence, refuted: bool, doubts: dict[str, bool], mutants:
 
 
 def _ratio(verdict: Verdict) -> float:
-    ratio = verdict.sides.ratio if verdict.sides else None
+    ratio = verdict.ratio
     return -float("inf") if ratio is None else ratio
 
 
@@ -117,7 +118,7 @@ def _point(verdict: Verdict) -> list[float] | None:
 
 def _violation(claim: Claim, instance: Instance) -> Finding:
     verdict = judge(claim, instance)
-    return Finding(verdict.status is Status.VIOLATED, verdict.sides.ratio if verdict.sides else None, instance)
+    return Finding(verdict.status is Status.VIOLATED, verdict.ratio, instance)
 
 
 def _worst(claim: Claim, verdicts: dict[Instance, Verdict], seed: int, effort: Effort) -> Finding:
@@ -153,15 +154,23 @@ def _hypothesis_entry(claim: Claim, name: str, attacks: dict[Mutant, Finding], s
 
 
 def mutant_entry(claim: Claim, mutant: Mutant, refuted: bool, ratio: float | None) -> Json:
+    if mutant.fault is not None:
+        return {"kind": f"a solver with this fault: {mutant.fault}", "latex": "", "refuted": refuted, "ratio": ratio}
     changed = mutant.rhs if mutant.drop is None else claim.hypotheses[mutant.drop]
     kind = "right side" if mutant.drop is None else "without"
     return {"kind": kind, "latex": latex(changed, claim), "refuted": refuted, "ratio": ratio}
 
 
-def step_entry(claim: Claim, step: Step, pool: list[Instance]) -> Json:
+def _status_on(relation: Relation, instance: Instance) -> Status:
+    return compare(relation, instance).status
+
+
+def step_entry(
+    claim: Claim, step: Step, pool: Sequence[Any], status_on: Callable[[Relation, Any], Status] = _status_on
+) -> Json:
     """A step is proved, assumed (its conclusion held on every instance), refuted or undecided."""
     if step.assumes:
-        outcomes = {compare(step.relation, instance).status for instance in pool}
+        outcomes = {status_on(step.relation, instance) for instance in pool}
         status = "refuted" if Status.VIOLATED in outcomes else "assumed" if outcomes == {Status.HOLDS} else "undecided"
     else:
         status = str(prove_step(step).outcome)

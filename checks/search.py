@@ -1,6 +1,7 @@
 """The adversarial search: maximise left side / right side in floats over the families, and confirm with mpmath."""
 
 import json
+import math
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from scipy.optimize import differential_evolution, minimize
 
 from ..theory.arithmetic import FLOAT_DIGITS
 from ..theory.claim import Claim
+from ..theory.expressions import quantity_names
 from ..theory.instances import Instance
 from ..theory.reference.measure import measure
 from .families import FAMILIES, Knobs
@@ -23,6 +25,7 @@ UNUSABLE = -3.0
 # In float evaluations: what one confirmation costs, and one evaluation that has to find minimisers.
 CONFIRMATION_COST = 10
 MINIMISER_COST = {"cox-box": 4, "cox-fit": 3, "mixture": 2}
+NICHES_PER_E_FOLD = 12
 ROUNDS = (0.1, 0.3, 0.6)
 
 
@@ -69,12 +72,24 @@ def float_score(claim: Claim, instance: Instance) -> float:
     return max(compared.ratio, -1.0)
 
 
+def _niches(claim: Claim, instance: Instance) -> list[tuple[str, int]]:
+    """A bin for each quantity in the bound, finest near 1.
+
+    Keeping the best point of every bin follows the ratio along each quantity's whole range, so that a bound which
+    fails only in a narrow band is found even when it is nearly attained elsewhere.
+    """
+    measures = measure(instance, FLOAT_DIGITS)
+    sizes = {name: abs(float(getattr(measures, name))) for name in sorted(quantity_names(claim.rhs))}
+    return [(name, round(NICHES_PER_E_FOLD * math.asinh(math.log(size)))) for name, size in sizes.items() if size > 0]
+
+
 class _Search:
     def __init__(self, claim: Claim, seed: int, deadline: float) -> None:
         self.claim, self.deadline = claim, deadline
         self.families = FAMILIES[claim.setting]
         self.rng = np.random.default_rng(seed)
         self.scores: dict[Start, float] = {}
+        self.elites: dict[str, dict[tuple[str, int], Start]] = {family: {} for family in self.families}
         self.violation: Finding | None = None
         self.budget = np.inf
 
@@ -86,25 +101,29 @@ class _Search:
             raise _Finished
         self.budget -= MINIMISER_COST.get(self.claim.setting, 1)
         if start not in self.scores:
-            self.scores[start] = self._fresh_score(start)
+            self.scores[start], niches = self._fresh_score(start)
+            elites = self.elites[start.family]
+            for niche in niches if self.scores[start] > 0 else ():
+                elites[niche] = max(elites.get(niche, start), start, key=self.scores.__getitem__)
         return self.scores[start]
 
-    def _fresh_score(self, start: Start) -> float:
+    def _fresh_score(self, start: Start) -> tuple[float, list[tuple[str, int]]]:
         try:
             with np.errstate(all="raise", under="ignore"):
                 instance = self.build(start)
                 score = float_score(self.claim, instance)
+                niches = _niches(self.claim, instance) if score > 0 else []
         except (ArithmeticError, ValueError):
-            return UNUSABLE
+            return UNUSABLE, []
         if not score > 1:
-            return score if score == score else UNUSABLE
+            return UNUSABLE if math.isnan(score) else score, niches
         # Left alone, the optimiser would climb on rounding errors.
         self.budget -= CONFIRMATION_COST
         verdict = judge(self.claim, instance)
         if verdict.status is Status.VIOLATED:
-            self.violation = Finding(True, verdict.sides.ratio if verdict.sides else None, instance, start)
+            self.violation = Finding(True, verdict.ratio, instance, start)
             raise _Finished
-        return min(verdict.sides.ratio or 0.0, 1.0) if verdict.sides else -1.0
+        return min(verdict.ratio or 0.0, 1.0) if verdict.sides else -1.0, niches
 
     def ranked(self, family: str | None = None) -> list[Start]:
         return sorted((s for s in self.scores if family in (None, s.family)), key=self.scores.__getitem__, reverse=True)
@@ -119,7 +138,7 @@ class _Search:
         return max(counts)
 
     def improve(self, family: str, budget: float) -> None:
-        """Differential evolution from the family's best points and fresh ones, then Nelder-Mead from the very best."""
+        """Differential evolution, then mutations of the niches' best points, then Nelder-Mead from the very best."""
         size = self.dimension(family)
         bounds = [(0.0, 1.0)] * size
 
@@ -129,13 +148,19 @@ class _Search:
         def best(count: int) -> list[list[float]]:
             return [[*start.point, *[0.5] * size][:size] for start in self.ranked(family)[:count]]
 
-        population = self.rng.random((10 + 2 * size, size))
-        for row, point in enumerate(best(2)):
-            population[row] = point
-        self.budget = 0.6 * budget
+        population = np.vstack([np.reshape(best(2), (-1, size)), self.rng.random((10 + 2 * size, size))])
+        self.budget = 0.4 * budget
         with suppress(_Finished):
             differential_evolution(loss, bounds, init=population, maxiter=10**6, tol=0, polish=False, seed=self.rng)
-        self.budget = 0.4 * budget
+        self.budget = 0.35 * budget
+        with suppress(_Finished):
+            while self.violation is None and (elites := list(self.elites[family].values())):
+                parent = np.array([*elites[self.rng.integers(len(elites))].point, *[0.5] * size][:size])
+                moved = self.rng.random(size) < 0.5
+                loss(
+                    np.clip(parent + moved * 10 ** self.rng.uniform(-2.5, -0.7) * self.rng.standard_normal(size), 0, 1)
+                )
+        self.budget = 0.25 * budget
         with suppress(_Finished):
             while self.violation is None and self.ranked(family):
                 centre = np.array(best(1)[0])

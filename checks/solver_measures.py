@@ -54,6 +54,10 @@ class SolverMeasures:
         least, *_, largest = np.repeat(np.linalg.eigvalsh(self.exact.hessian), 2)
         return max(float(least) if least > 1e-13 * largest else 0.0, self.ridge)
 
+    @cached_property
+    def M(self) -> float:
+        return float(np.abs(self.point.risk.x @ self.point.beta).max())
+
     @property
     def group_moment(self) -> float:
         return float(constants.group_moments(self.groups, self.point.beta).max())

@@ -116,6 +116,11 @@ def _with_box(draw: st.DrawFn, instance: Boxed, columns: int, width: float) -> B
     return replace(instance, below=below, above=above, shifts=shifts)
 
 
+def _with_levels(draw: st.DrawFn, instance: Boxed, hypotheses: Hypotheses) -> Boxed:
+    rho, eta = _fraction(draw), _fraction(draw) if mentions(hypotheses, Q.eta) else None
+    return with_levels(instance, hypotheses, rho, eta, _DIGITS)
+
+
 def _near_fit(draw: st.DrawFn, instance: CoxInstance, reach: float) -> CoxInstance:
     """The same cohort, with beta within `reach` of its fit."""
     risk, unit = solver_risk_sets(instance), _radius(instance)
@@ -131,7 +136,7 @@ def _extra_rows(instance: CoxInstance, relations: Hypotheses) -> CoxInstance:
     rows, columns = list(instance.rows), len(instance.beta)
     if mentions(relations, Q.c) and risk_sets(instance)[-1].size == sum(row.count for row in rows):
         rows.append(Row(0.0, False, rows[0].x))
-    if mentions(relations, Q.nu_0) and not mentions(relations, Q.nu):
+    if mentions(relations, Q.nu_0):
         # A simplex around the heaviest survivor gives the first risk set curvature in every direction.
         centre = np.array(max(rows, key=lambda row: float(np.dot(row.x, instance.beta))).x)
         side = _radius(instance) / (1 + _radius(instance) * math.hypot(*instance.beta))
@@ -153,7 +158,7 @@ def _cox(draw: st.DrawFn, setting: str, hypotheses: Hypotheses, shape: str | Non
     if setting == "cox-box":
         instance = _with_box(draw, instance, len(instance.beta), reach / 2)
     instance = _with_groups(draw, instance, hypotheses, shape)
-    return with_levels(instance, hypotheses, _fraction(draw), _fraction(draw), _DIGITS)
+    return _with_levels(draw, instance, hypotheses)
 
 
 def _with_groups(draw: st.DrawFn, instance: CoxInstance, hypotheses: Hypotheses, shape: str) -> CoxInstance:
@@ -202,7 +207,7 @@ def _mixture(draw: st.DrawFn, hypotheses: Hypotheses) -> MixtureInstance:
     ridges = (1.0, 0.1, 5.0) if mentions(hypotheses, Q.gamma) else (1.0, 0.0, 0.1, 5.0)
     instance = replace(instance, ridge=_choice(draw, ridges))
     instance = _with_box(draw, instance, len(instance.theta), _choice(draw, (1.0, 0.0, 0.1, 2.0)))
-    return with_levels(instance, hypotheses, _fraction(draw), _fraction(draw), _DIGITS)
+    return _with_levels(draw, instance, hypotheses)
 
 
 @st.composite

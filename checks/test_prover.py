@@ -73,7 +73,7 @@ def test_the_rules_alone_prove_no_step_reversed(blind):
     steps = {step for claim in CLAIMS.values() for step in claim.steps if not step.assumes}
     for step in (step for step in steps if step.relation.rel_op in reverse):
         backwards = relation(step.relation.lhs, reverse[step.relation.rel_op], step.relation.rhs)
-        assert blind(backwards, step.domain, step.touches).outcome is Outcome.UNDECIDED, step.text
+        assert blind(backwards, step.domain, step.cut_at).outcome is Outcome.UNDECIDED, step.text
 
 
 @settings(max_examples=60)

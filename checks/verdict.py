@@ -55,7 +55,10 @@ class Sides(NamedTuple):
 class Verdict:
     status: Status
     sides: Sides | None = None
-    relation: Relation = None
+
+    @property
+    def ratio(self) -> float | None:
+        return self.sides.ratio if self.sides else None
 
 
 def sides(relation: Relation, measures: Any) -> Sides:
@@ -76,18 +79,18 @@ def compare(relation: Relation, instance: Instance) -> Verdict:
     try:
         first = coarse = sides(relation, measure(instance, WORKING_DIGITS))
         if first.satisfied:
-            return Verdict(Status.HOLDS, first, relation)
+            return Verdict(Status.HOLDS, first)
         for digits in (2 * WORKING_DIGITS, 4 * WORKING_DIGITS):
             fine = sides(relation, measure(instance, digits))
             strict = fine.operator in ("<", ">")
             if fine.satisfied or (not strict and fine.excess <= first.excess * 10.0 ** (10 - WORKING_DIGITS)):
-                return Verdict(Status.HOLDS, fine if fine.satisfied else fine._replace(small=fine.large), relation)
+                return Verdict(Status.HOLDS, fine if fine.satisfied else fine._replace(small=fine.large))
             if fine.excess >= fine.allowance and abs(fine.excess - coarse.excess) <= AGREEMENT * fine.excess:
-                return Verdict(Status.VIOLATED, fine, relation)
+                return Verdict(Status.VIOLATED, fine)
             coarse = fine
     except ArithmeticError:
         pass
-    return Verdict(Status.UNDECIDED, relation=relation)
+    return Verdict(Status.UNDECIDED)
 
 
 def judge(claim: Claim, instance: Instance) -> Verdict:

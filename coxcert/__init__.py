@@ -1,6 +1,8 @@
 """Checks of the grouped-risk-set softplus method for Cox regression, and a Cox solver to go with them."""
 
+from importlib import import_module as _import_module
 from pathlib import Path as _Path
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
@@ -8,3 +10,16 @@ __version__ = "0.1.0"
 _root = _Path(__file__).resolve().parent.parent
 if (_root / "pyproject.toml").is_file():
     __path__.append(str(_root))
+
+if TYPE_CHECKING:
+    from .checks.probing import probe
+
+__all__ = ["probe"]
+_HOMES = {"probe": ".checks.probing"}
+
+
+def __getattr__(name: str) -> Any:
+    """The public names load on first use, so that `coxcert --help` imports neither NumPy nor SymPy."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'coxcert' has no attribute '{name}'")
+    return getattr(_import_module(_HOMES[name], __name__), name)

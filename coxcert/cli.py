@@ -11,7 +11,7 @@ from .cohorts.errors import InputError
 from .commands import checking
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (checking.verify, checking.replay, checking.render):
+for command in (checking.verify, checking.probe, checking.replay, checking.render):
     app.command()(command)
 
 

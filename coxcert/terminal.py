@@ -35,7 +35,7 @@ def short(value: float | None, digits: int = 4) -> str:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float, float], None]]:
+def progress_bar() -> Iterator[Callable[[str, float, float | None], None]]:
     """Progress with the time remaining, on standard error and only if that is a terminal."""
     from rich import progress
     from rich.console import Console

@@ -72,3 +72,19 @@ def error_figure(kind: str, curves: dict[str, Json], title: str, *, bounds: bool
         axes.set_title(title)
         axes.legend(loc="lower right", ncols=2, columnspacing=0.6, handletextpad=0.3)
     return figure.svg
+
+
+def rate_figure(curve: Json) -> Markup:
+    """Estimates against the horizon or the sample size, with the theory's exponent and the linearised prediction."""
+    x, y = log10(curve["sizes"]), log10([estimate[0] for estimate in curve["estimates"]])
+    with plot(
+        f"{curve['family']}: {curve['quantity']}", curve["against"], curve["quantity"], "xy", (3.8, 3.0), 0.8
+    ) as figure:
+        axes = figure.axes
+        axes.plot(x, y, "o", color=COLOURS[0], label=f"slope {curve['slope'][0]:.2f}")
+        axes.plot(x, y[0] + curve["exponent"] * (x - x[0]), ":", color=GREY, label=f"theory {curve['exponent']:g}")
+        if curve["predicted"]:
+            axes.plot(x, log10(curve["predicted"]), "--", color=COLOURS[1], label="linearised")
+        axes.set_title(curve["family"])
+        axes.legend()
+    return figure.svg

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.stats import linregress
 
+from ..checks.horizons import cohort_horizons
 from ..checks.solver_measures import AtCoefficients, SolverMeasures
 from ..checks.verdict import sides, unmet_hypotheses
 from ..cohorts.datasets import TITLES, load_split
@@ -16,6 +17,7 @@ from ..theory import quantities as Q
 from ..theory.claims import CLAIMS
 from ..theory.expressions import evaluate
 from .document import Json
+from .notes import dataset_facts
 
 RIDGE = 1e-3
 DELTA = Fraction(1, 20)
@@ -96,16 +98,19 @@ def study_dataset(name: str) -> Json:
         for multiple in MULTIPLES
     ]
     at_fit, point = vectors[MULTIPLES.index(1.0)], AtCoefficients(risk, fit.beta, RIDGE, Q_FRACTION)
+    as_published = SolverMeasures(point, DELTA, RHO)
     return {
         "title": TITLES[name],
         "n_train": len(risk.x),
         "d": risk.x.shape[1],
         "events_train": risk.events,
-        "groups": len(point.grouped(DELTA)[0]),
+        "groups": as_published.K,
         "reference_loss": fit.value + risk.log_size_mean,
         "delta_slope": at_fit["grouping"]["slope"],
         "rho_slope": at_fit["softplus"]["slope"],
         "X": risk.radius,
+        "facts": dataset_facts(name, as_published, fit.value),
+        "first_horizons": cohort_horizons(as_published),
         "vectors": vectors,
         "map": bound_map(point, ("4.1/gradient", "4.1/curvature")),
     }

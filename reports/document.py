@@ -26,6 +26,12 @@ def published() -> Json:
     return figures
 
 
+def published_tables() -> Json:
+    """The paper's other tables, by data set."""
+    tables: Json = json.loads(Path(__file__).with_name("published_tables.json").read_text(encoding="utf-8"))["datasets"]
+    return tables
+
+
 def plain(value: Any) -> Any:
     """Strict JSON's types: arrays become lists, and a number that is not finite becomes null."""
     if hasattr(value, "tolist"):

@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from math_core import LatexToMathML
 
-from . import bound_figures
+from . import bound_figures, graph
 from .document import Json
 from .figures import power_of_ten
 
@@ -57,7 +57,12 @@ def _environment() -> Environment:
     )
     environment.filters |= {"math": mathml, "number": number, "ratio": ratio, "anchor": anchor}
     font = base64.b64encode((HERE / "fonts" / "stix-two-math-subset.woff2").read_bytes()).decode()
-    environment.globals |= {"operators": OPERATORS, "math_font": font, "bound_figures": bound_figures}
+    environment.globals |= {
+        "operators": OPERATORS,
+        "math_font": font,
+        "bound_figures": bound_figures,
+        "graph_layout": graph.layout,
+    }
     return environment
 
 

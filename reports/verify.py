@@ -7,11 +7,13 @@ from typing import Any
 from ..checks.agreement import check_agreement
 from ..checks.fuzzing import generator_key
 from ..checks.runner import FULL, QUICK, Effort, check_claim
+from ..checks.simulation_runner import SCALES, check_simulated, describe_study
 from ..checks.witness import find_claim
 from ..cohorts import datasets
 from ..theory.claims import CLAIMS
 from .diagnostics import study_dataset
 from .document import Json, header, published
+from .notes import reviewer_notes
 from .parallel import Progress, run_all, silent
 
 TOLERANCES = {
@@ -23,44 +25,50 @@ TOLERANCES = {
     "delta_slope": 0.002,
     "rho_slope": 0.002,
 }
+AGREEMENT = "solver against reference"
+# Rough costs, against 1 for an ordinary claim. The longest tasks start first, so that no core idles at the end.
+LONG_TASKS = {"B.8/mean-square": 50, "correlated-1m": 30, "3.2/rate": 12, "4.3/": 12}
 QUICK_STAND_INS = ("correlated-100k", "independent-100k")
 
 
-def verify(claim_ids: Sequence[str] = (), *, quick: bool = False, seed: int = 0, progress: Progress = silent) -> Json:
-    """With `claim_ids`, those claims alone are checked, and no data set."""
+def verify(claim_ids: Sequence[str] = (), *, depth: str = "full", seed: int = 0, progress: Progress = silent) -> Json:
+    """`depth` is "quick", "full" or "long". With `claim_ids`, those claims alone are checked, and no data set."""
     chosen = [find_claim(claim_id).id for claim_id in dict.fromkeys(claim_ids)] or list(CLAIMS)
-    effort = QUICK if quick else FULL
-    names, left_out = (
-        ([], ["The data sets and the other claims were left out by --claim."]) if claim_ids else _datasets(quick)
-    )
+    names, left_out = _datasets(depth == "quick")
+    if claim_ids:
+        names, left_out = [], ["The data sets and the other claims were left out by --claim."]
 
-    # Claims that share instances go to one worker, which measures them once. The longest tasks start first.
+    # Claims that share instances or a simulation go to one worker, which computes them once.
     batches: dict[object, list[str]] = {}
     for claim_id in chosen:
         batches.setdefault(generator_key(CLAIMS[claim_id]), []).append(claim_id)
+    labels = {", ".join(batch): batch for batch in batches.values()}
     tasks: dict[str, Callable[[], Any]] = {
-        name: partial(study_dataset, name) for name in sorted(names, key=lambda name: name != "correlated-1m")
+        label: partial(_check, batch, depth, seed) for label, batch in labels.items()
     }
-    claim_tasks = {", ".join(batch): partial(_check_claims, batch, seed, effort) for batch in batches.values()}
-    tasks |= claim_tasks
+    tasks |= {name: partial(study_dataset, name) for name in names}
     if not claim_ids:
-        tasks["solver against reference"] = partial(check_agreement, effort.instances, seed)
+        tasks[AGREEMENT] = partial(check_agreement, _effort(depth).instances, seed)
+    costs = dict.fromkeys(tasks, 2) | {label: len(batch) for label, batch in labels.items()}
+    costs |= {label: cost for label in tasks for part, cost in LONG_TASKS.items() if part in label}
 
     finished: Json = {}
-    progress("starting", 0, len(tasks))
-    for label, result in run_all(tasks):
+    progress("starting", 0, sum(costs.values()))
+    for label, result in run_all(dict(sorted(tasks.items(), key=lambda task: -costs[task[0]]))):
         finished[label] = result
-        progress(label, len(finished), len(tasks))
-    entries = {entry["id"]: entry for label in claim_tasks for entry in finished[label]}
+        progress(label, sum(map(costs.__getitem__, finished)), sum(costs.values()))
+    entries = {entry["id"]: entry for label in labels for entry in finished[label]["claims"]}
     studies = {name: finished[name] for name in names}
     return {
         **header("verify", seed, ("sympy", "mpmath", "python-flint", "hypothesis")),
-        "quick": quick,
+        "depth": depth,
         "left_out": left_out,
         "claims": [entries[claim_id] for claim_id in chosen],
-        "agreement": finished.get("solver against reference"),
+        "simulations": {name: study for label in labels for name, study in finished[label]["simulations"].items()},
+        "agreement": finished.get(AGREEMENT),
         "datasets": studies,
         "comparison": compare_with_paper(studies),
+        "notes": [] if claim_ids else reviewer_notes(studies),
     }
 
 
@@ -69,8 +77,16 @@ def passed(results: Json) -> bool:
     return sound and (results["agreement"] is None or results["agreement"]["agrees"])
 
 
-def _check_claims(claim_ids: list[str], seed: int, effort: Effort) -> list[Json]:
-    return [check_claim(CLAIMS[claim_id], seed, effort) for claim_id in claim_ids]
+def _effort(depth: str) -> Effort:
+    return QUICK if depth == "quick" else FULL
+
+
+def _check(claim_ids: list[str], depth: str, seed: int) -> Json:
+    claims, scale = [CLAIMS[claim_id] for claim_id in claim_ids], SCALES[depth]
+    if study := claims[0].study:
+        entries = [check_simulated(claim, seed, scale) for claim in claims]
+        return {"claims": entries, "simulations": {study: describe_study(study, scale, seed)}}
+    return {"claims": [check_claim(claim, seed, _effort(depth)) for claim in claims], "simulations": {}}
 
 
 def _datasets(quick: bool) -> tuple[list[str], list[str]]:
@@ -82,7 +98,8 @@ def _datasets(quick: bool) -> tuple[list[str], list[str]]:
         kept = QUICK_STAND_INS if missing else tuple(datasets.REAL)
         skipped = _titles([name for name in names if name not in kept])
         reasons.append(
-            f"--quick uses fewer instances, no fresh search, and leaves out {skipped}. Run without it for all."
+            f"--quick uses fewer instances, short simulations and no fresh search, "
+            f"and leaves out {skipped}. Run without it for all."
         )
         names = list(kept)
     return names, reasons

@@ -7,12 +7,14 @@ from .groups import group
 from .newton import minimise
 from .objectives import exact_objective, grouped_objective
 from .risk import risk_sets
+from .schedules import Constants
 from .softplus import joint_objective, optimal_shifts, profiled_objective
 from .stochastic import LogSumExp, Schedule, minimise_logsumexp
 
 __all__ = [
     "Ball",
     "Box",
+    "Constants",
     "LogSumExp",
     "Schedule",
     "cox_problem",

@@ -51,6 +51,26 @@ def scaled_tail_sum(scale: Floats, terms: Floats) -> Floats:
     return scaled_cumsum(-scale[::-1], terms[::-1])[::-1]
 
 
+def segment_lengths(starts: Ints, total: int) -> Ints:
+    return np.diff(starts, append=total)
+
+
+def segmented_cumsum(terms: Floats, starts: Ints) -> Floats:
+    """Running sums along the first axis that begin anew at each of `starts`, the first of which is 0."""
+    if len(starts) == 1:
+        return np.cumsum(terms, axis=0)
+    # Each segment's sum is taken off again before the next, and the rounding that is left over is subtracted. So a
+    # segment of small terms keeps its digits after one of large terms.
+    sums = terms.copy()
+    sums[starts] = 0
+    sums[starts[1:]] = -np.add.reduceat(sums, starts)[:-1]
+    np.cumsum(sums, axis=0, out=sums)
+    lengths = segment_lengths(starts, len(terms))
+    sums -= np.repeat(sums[starts], lengths, axis=0)
+    sums += np.repeat(terms[starts], lengths, axis=0)
+    return sums
+
+
 def weighted_gram(rows: Floats, weights: Floats) -> Floats:
     """The sum of weights[j] * outer(rows[j], rows[j]), for non-negative weights."""
     scaled = rows * np.sqrt(weights)[:, None]

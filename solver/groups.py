@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, segment_lengths, segmented_cumsum
 from .risk import RiskSets
 
 Threshold = Fraction | float | str
@@ -40,7 +40,7 @@ class Groups:
     @cached_property
     def label(self) -> Ints:
         """The group of each failure time."""
-        return np.repeat(np.arange(len(self)), np.diff(self.starts, append=len(self.risk.sizes)))
+        return np.repeat(np.arange(len(self)), segment_lengths(self.starts, len(self.risk.sizes)))
 
     @cached_property
     def events(self) -> Ints:
@@ -55,6 +55,19 @@ class Groups:
     def share(self) -> Floats:
         """The fraction of its group's events that each failure time holds."""
         return np.asarray(self.risk.failures / self.events[self.label])
+
+    @cached_property
+    def band_starts(self) -> Ints:
+        """Where each group's band begins, latest group first. A band is the rows that no later group has at risk."""
+        return np.append(0, self.risk.sizes[self.starts[:0:-1]])
+
+    @cached_property
+    def chances(self) -> tuple[Floats, Floats]:
+        """A row's probability under a group's law: by group for the rows before its band, and by row within a band."""
+        sizes = self.risk.sizes
+        running = segmented_cumsum(self.share / sizes, self.starts)
+        lasts = np.append(self.starts[1:], len(sizes)) - 1
+        return running[lasts], np.repeat(running[::-1], np.diff(sizes[::-1], prepend=0))
 
     def log_mean_exp(self, values: Floats) -> Floats:
         """For each group, the log of the mean over its events of exp(values), given by failure time."""

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, segment_lengths
 from .groups import Groups
 
 PANEL_WIDTH = 2.0
@@ -20,32 +21,46 @@ LOG_ACCURACY = 38.0
 
 @dataclass(frozen=True)
 class Node:
-    """One common shift, and its part in the expectations of the groups `members`.
+    """One common shift, and its interpolation weights in the expectations of the groups `members`."""
 
-    `sizes`, `coefficients` and `owner` run over those groups' failure times, earliest first.
-    """
-
+    groups: Groups
     shift: float
     members: Ints
-    sizes: Ints
-    coefficients: Floats
-    owner: Ints
+    parts: Floats
 
     @property
     def rows(self) -> slice:
-        return slice(int(self.sizes[0]))
+        """Those at risk in the earliest member."""
+        return slice(int(self.groups.risk.sizes[self.groups.starts[self.members[0]]]))
 
-    def expectations(self, values: Floats) -> Floats:
-        """This node's part of E_k[values] for each member; `values` has one entry or row for each of `rows`."""
-        between = np.add.reduceat(values, np.append(0, self.sizes[:0:-1]))
-        sums = np.cumsum(between, axis=0)[::-1]
-        firsts = np.searchsorted(self.owner, self.members)
-        return np.asarray(np.add.reduceat((sums.T * self.coefficients).T, firsts))
+    @property
+    def _bands(self) -> tuple[Ints, Ints]:
+        """The bands within `rows`, and which of them is each member's."""
+        count = len(self.groups)
+        return self.groups.band_starts[: count - self.members[0]], count - 1 - self.members
 
-    def row_masses(self, group_weights: Floats) -> Floats:
+    def expectations(self, values: Floats, x: Floats | None = None) -> Floats:
+        """This node's part of E_k[values], or of E_k[values * x], for each member; `values` runs over `rows`."""
+        (starts, own), (before, within) = self._bands, self.groups.chances
+
+        def band_sums(terms: Floats) -> Floats:
+            if x is None:
+                return np.add.reduceat(terms, starts)
+            return np.asarray(csr_array((terms, np.arange(len(terms)), np.append(starts, len(terms)))) @ x[self.rows])
+
+        sums = band_sums(values)
+        earlier = np.concatenate([np.zeros_like(sums[:1]), np.cumsum(sums[:-1], axis=0)])
+        total = earlier[own].T * before[self.members] + band_sums(values * within[self.rows])[own].T
+        return np.asarray((total * self.parts).T)
+
+    def row_masses(self) -> Floats:
         """This node's part of each row's probability under the mixture of the groups' laws."""
-        tails = np.cumsum(self.coefficients * group_weights[self.owner])[::-1]
-        return np.repeat(tails, np.diff(self.sizes[::-1], prepend=0))
+        (starts, own), (before, within) = self._bands, self.groups.chances
+        inside, outside = np.zeros((2, len(starts) + 1))
+        inside[own] = self.parts * self.groups.weights[self.members]
+        outside[own] = inside[own] * before[self.members]
+        lengths = segment_lengths(starts, self.rows.stop)
+        return np.repeat(np.cumsum(outside[:0:-1])[::-1], lengths) + np.repeat(inside[:-1], lengths) * within[self.rows]
 
 
 def nodes(groups: Groups, shifts: Floats) -> Iterator[Node]:
@@ -57,23 +72,9 @@ def nodes(groups: Groups, shifts: Floats) -> Iterator[Node]:
         centre, half_width = (own.max() + own.min()) / 2, max(float(np.ptp(own)) / 2, 1e-3)
         count = int(np.ceil(LOG_ACCURACY / np.arcsinh(np.pi / half_width)))
         if len(members) <= count:
-            for index, shift in enumerate(own):
-                single = members[index : index + 1]
-                yield Node(float(shift), single, *_failure_times(groups, single))
+            yield from (Node(groups, float(shift), members[i : i + 1], np.ones(1)) for i, shift in enumerate(own))
             continue
-        sizes, probability, owner = _failure_times(groups, members)
-        position = np.searchsorted(members, owner)
         points = centre + half_width * np.cos(np.pi * (np.arange(count) + 0.5) / count)
         for index, point in enumerate(points):
             others = np.delete(points, index)
-            lagrange = np.prod((own[:, None] - others) / (point - others), axis=1)
-            yield Node(float(point), members, sizes, probability * lagrange[position], owner)
-
-
-def _failure_times(groups: Groups, members: Ints) -> tuple[Ints, Floats, Ints]:
-    """For the members' failure times: the risk set's size, the chance of each subject in it, and the group."""
-    first = groups.starts[members]
-    lengths = np.searchsorted(groups.label, members, side="right") - first
-    times = np.repeat(first - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-    sizes = groups.risk.sizes[times]
-    return sizes, groups.share[times] / sizes, groups.label[times]
+            yield Node(groups, float(point), members, np.prod((own[:, None] - others) / (point - others), axis=1))

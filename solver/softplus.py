@@ -80,7 +80,7 @@ def joint_objective(
     for node in nodes(groups, shifts):
         margin = predictors[node.rows] - node.shift
         weight = softplus_weight(margin, rho)
-        masses = node.row_masses(share)
+        masses = node.row_masses()
         logit = margin + np.log(rho)
         mean_value[node.members] += node.expectations(np.maximum(logit, 0) + np.log1p(np.exp(-np.abs(logit)))) / rho
         mean_weight[node.members] += node.expectations(weight)
@@ -89,7 +89,7 @@ def joint_objective(
             curvature = weight * expit(-logit)
             mean_curvature[node.members] += node.expectations(curvature)
             row_curvature[node.rows] += masses * curvature
-            cross[node.members] += node.expectations(risk.x[node.rows] * curvature[:, None])
+            cross[node.members] += node.expectations(curvature, risk.x)
     block = weighted_gram(risk.x, np.maximum(row_curvature, 0)) if hessian else NO_HESSIAN
     normalisers = Evaluation(float(share @ (shifts - 1 + mean_value)), row_weight @ risk.x, block)
     return JointEvaluation(

@@ -42,7 +42,11 @@ class LogSumExp:
 
 @dataclass(frozen=True)
 class Schedule:
-    """How to run: update t, counted from 0, has the step size step / sqrt(1 + t / decay)."""
+    """How to run: update t, counted from 0, has the step size step / sqrt(1 + t / decay).
+
+    With `average` the result is the mean of the iterates after each update, as in the paper's experiments; with
+    `average_from_start` too, of those before each update, as in Theorem 3.1.
+    """
 
     iterations: int
     rho: float
@@ -50,6 +54,7 @@ class Schedule:
     batch: int = 1
     decay: float = np.inf
     average: bool = False
+    average_from_start: bool = False
 
     def __post_init__(self) -> None:
         check_rho(self.rho)
@@ -87,6 +92,7 @@ class Iteration:
         self.theta = domain.project(np.zeros((runs, 1)) + np.asarray(start, dtype=np.float64))
         first_shifts = np.log1p(-schedule.rho) if start_shifts is None else np.asarray(start_shifts)
         self.shifts = np.clip(np.zeros((runs, groups)) + first_shifts, *shift_range)
+        self._start = self.theta
         self.total = np.zeros_like(self.theta)
         self.updates = 0
         self.projected: Bools = np.zeros(runs, dtype=bool)
@@ -95,8 +101,10 @@ class Iteration:
 
     @property
     def estimate(self) -> Floats:
-        """The last iterate, or the mean of the iterates after each update."""
-        return self.total / self.updates if self.schedule.average and self.updates else self.theta
+        if not (self.schedule.average and self.updates):
+            return self.theta
+        correction = self._start - self.theta if self.schedule.average_from_start else 0
+        return (self.total + correction) / self.updates
 
     def advance(self, updates: int = 1) -> None:
         for _ in range(updates):
@@ -106,6 +114,11 @@ class Iteration:
         """The batch's mean gradient in theta, and in the shifts with the entry of group k divided by p_k."""
         problem, (runs, batch) = self.problem, groups.shape
         losses, gradients = self._each_run(problem.loss, self.theta, draws)
+        if losses.shape != groups.shape or gradients.shape != (runs, batch, self.theta.shape[1]):
+            raise ValueError(
+                f"for {batch} draws, loss must return the shapes {(batch,)} and {(batch, self.theta.shape[1])}, "
+                f"not {losses.shape[1:]} and {gradients.shape[1:]}"
+            )
         cells = groups + self._row_starts
         weight = softplus_weight(losses - self.shifts.take(cells), self.schedule.rho)
         importance = self.importance.take(groups)[:, None, :]

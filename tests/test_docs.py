@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from coxcert.reports import statements_page
+from coxcert.theory.claims import CLAIMS
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -36,3 +39,12 @@ def test_the_documented_witness_is_a_counterexample(cli, tmp_path):
     (tmp_path / "witness.json").write_text(witness)
     code, output, _ = cli("replay", "witness.json")
     assert (code, "violated" in output) == (1, True)
+
+
+def test_the_statements_page_is_current():
+    assert (ROOT / "docs" / "statements.md").read_text(encoding="utf-8") == statements_page.page()
+
+
+def test_every_bound_of_ours_is_documented():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES if page.name != "statements.md")
+    assert [c.id for c in CLAIMS.values() if c.ours and not c.id.startswith("4.1") and c.id not in text] == []

@@ -75,3 +75,27 @@ def test_the_step_decays_from_update_zero():
     iteration = start(solver.Schedule(3, 0.1, step=0.5, decay=2), problem=constant)
     iteration.advance(3)
     assert iteration.theta[0, 0] == pytest.approx(0.3 - 0.5 * (1 + 1.5**-0.5 + 2**-0.5))
+
+
+def test_theorem_31_averages_the_iterates_before_each_update():
+    iteration, path = start(replace(SCHEDULE, average_from_start=True)), []
+    for _ in range(5):
+        path.append(iteration.theta[0])
+        iteration.advance()
+    np.testing.assert_allclose(iteration.estimate[0], np.mean(path, axis=0))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: replace(PROBLEM, weights=[0.5, 0.6]), "sum to 1"),
+        (lambda: replace(SCHEDULE, step=0), "step must be positive"),
+        (lambda: solver.Box([1], [0]), "lower <= upper"),
+        (lambda: solver.Constants(groups=1, diameter=1, B=1, G=1, H=0, kappa=0.5), "kappa"),
+        (lambda: solver.Constants(groups=1, diameter=1, B=1, G=1, H=0, kappa=1).strongly_convex_schedule(9), "gamma"),
+        (lambda: start(problem=replace(PROBLEM, loss=lambda theta, draws: (draws[..., 0], theta))).advance(), "shapes"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

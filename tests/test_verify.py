@@ -7,7 +7,7 @@ import pytest
 
 from coxcert.checks.solver_measures import AtCoefficients
 from coxcert.cohorts import datasets
-from coxcert.reports import diagnostics, verify
+from coxcert.reports import diagnostics, graph, notes, verify
 from coxcert.reports.document import published
 from coxcert.reports.render import render
 from coxcert.solver import risk_sets
@@ -57,7 +57,9 @@ def test_the_page_in_chromium(report, open_page, width):
         page.locator(".statement mfrac").first.locator("> *").nth(i).bounding_box() for i in (0, 1)
     )
     assert numerator["y"] + numerator["height"] <= denominator["y"]
-    assert page.evaluate("[...document.querySelectorAll('a')].every(a => document.getElementById(a.hash.slice(1)))")
+    assert page.evaluate(
+        "[...document.querySelectorAll('a')].every(a => document.getElementById(a.getAttribute('href').slice(1)))"
+    )
 
 
 def test_a_claims_result_depends_on_the_seed_alone(report, cli):
@@ -127,3 +129,22 @@ def test_bad_input_exits_with_2(cli, tmp_path):
         assert (code, output) == (2, "")
         assert cause in errors
     assert sorted(path.name for path in tmp_path.iterdir()) == ["broken.json", "future.json", "taken"]
+
+
+def test_weak_evidence_spreads_through_the_graph(report):
+    claims = [claim | {"evidence": "refuted"} if claim["id"] == "B.1/value" else claim for claim in report[1]["claims"]]
+    colours = {node["id"]: node["evidence"] for node in graph.layout(claims)["nodes"]}
+    assert [colours[name] for name in ("4.1/distance", "B.4/gradient", "A.3/secant")] == [
+        "refuted",
+        "sampled",
+        "proved",
+    ]
+
+
+def test_a_note_appears_only_when_its_numbers_confirm_it(report):
+    studies = json.loads(json.dumps(report[1]["datasets"]))
+    titles = {note["title"]: note for note in notes.reviewer_notes(studies)}
+    assert titles["V_T is not the generic V"]["rows"][0][1:] == [27, 22]
+    for study in studies.values():
+        study["facts"]["grouping_slack"] = 2
+    assert len(notes.reviewer_notes(studies)) == len(titles) - 1

@@ -41,12 +41,12 @@ class Step:
     relation: Relation
     domain: tuple[Range, ...] = ()
     assumes: str = ""
-    touches: sp.Expr | None = None
+    cut_at: sp.Expr | None = None
 
 
-def algebra(text: str, lhs: Any, operator: str, rhs: Any, /, touches: Any = None, **limits: tuple[Any, Any]) -> Step:
-    """A step to be proved. `touches` is a hint: the value of the last variable at which the two sides meet."""
-    return Step(text, relation(lhs, operator, rhs), ranges(**limits), touches=touches)
+def algebra(text: str, lhs: Any, operator: str, rhs: Any, /, cut_at: Any = None, **limits: tuple[Any, Any]) -> Step:
+    """A step to be proved. `cut_at` is a hint: where to cut the last variable's range, as where the sides meet."""
+    return Step(text, relation(lhs, operator, rhs), ranges(**limits), cut_at=cut_at)
 
 
 def textbook(theorem: str, text: str, lhs: Any, operator: str, rhs: Any) -> Step:
@@ -56,10 +56,11 @@ def textbook(theorem: str, text: str, lhs: Any, operator: str, rhs: Any) -> Step
 
 @dataclass(frozen=True)
 class Mutant:
-    """A false variant: another right side, or one hypothesis dropped."""
+    """A false variant: another right side, or one hypothesis dropped. In a simulation it may be a faulty solver."""
 
     rhs: sp.Expr | None = None
     drop: str | None = None
+    fault: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,6 +68,7 @@ class Claim:
     """`statement` is the relation that tightness and probes are about; `also` lists further conclusions.
 
     `setting` names the kind of instance. A scalar claim has a `domain`, on which the prover takes it whole.
+    A simulated one names the `study` that gives its cases.
     """
 
     id: str
@@ -82,6 +84,7 @@ class Claim:
     steps: tuple[Step, ...] = ()
     restated_in: tuple[str, ...] = ()
     ours: bool = False
+    study: str = ""
 
     @property
     def lhs(self) -> sp.Expr:
@@ -109,3 +112,7 @@ def false_bounds(*bounds: Any) -> tuple[Mutant, ...]:
 
 def false_without(*names: str) -> tuple[Mutant, ...]:
     return tuple(Mutant(drop=name) for name in names)
+
+
+def false_with(*faults: str) -> tuple[Mutant, ...]:
+    return tuple(Mutant(fault=name) for name in faults)

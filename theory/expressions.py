@@ -1,7 +1,7 @@
 """The value of a SymPy expression on an instance. The tree is walked: no code is generated or executed."""
 
 import math as python_math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -9,12 +9,14 @@ from typing import Any
 import sympy as sp
 
 from .arithmetic import Arithmetic, Real
-from .quantities import expand_definitions
+from .quantities import DEFINITIONS
 
 Values = dict[str, Real]
 Compiled = Callable[[Values], Real]
 # Beyond this an exponent is no number that a bound means, and mpmath would work on it without end.
 LARGEST_EXPONENT = 1e9
+# For typed bounds: SymPy's own Min and Max compute their arguments, whatever their size.
+INERT_MIN, INERT_MAX = sp.Function("min"), sp.Function("max")
 
 
 def evaluate(expression: sp.Expr, measures: Any) -> Real:
@@ -36,18 +38,26 @@ def quantity_names(expression: sp.Basic) -> frozenset[str]:
 
 @lru_cache(maxsize=4096)
 def _prepare(expression: sp.Expr) -> tuple[sp.Expr, frozenset[str], bool]:
-    checked = expand_definitions(expression)
-    if checked.has(sp.Derivative):
-        checked = checked.doit()
-    rational = all(
-        node.is_Symbol
-        or node.is_Rational
-        or node.is_Add
-        or node.is_Mul
-        or (node.is_Pow and _is_small_integer(node.exp))
-        for node in sp.preorder_traversal(checked)
-    )
-    return checked, frozenset(symbol.name for symbol in checked.free_symbols), rational
+    """The tree is never rebuilt unless it has derivatives: SymPy would try to simplify a typed 9**9**9."""
+    checked = expression.doit() if expression.has(sp.Derivative) else expression
+    nodes = list(_nodes(checked))
+    return checked, frozenset(node.name for node in nodes if node.is_Symbol), all(map(_is_exact, nodes))
+
+
+def _nodes(node: sp.Expr) -> Iterator[sp.Expr]:
+    if node in DEFINITIONS:
+        yield from _nodes(DEFINITIONS[node])
+        return
+    yield node
+    for argument in node.args:
+        yield from _nodes(argument)
+
+
+def _is_exact(node: sp.Expr) -> bool:
+    if node.is_Pow:
+        # Powers of powers would make fractions of any length.
+        return _is_small_integer(node.exp) and (node.exp == -1 or not node.base.has(sp.Pow))
+    return bool(node.is_Symbol or node.is_Rational or node.is_Add or node.is_Mul)
 
 
 def _is_small_integer(exponent: sp.Expr) -> bool:
@@ -56,6 +66,8 @@ def _is_small_integer(exponent: sp.Expr) -> bool:
 
 @lru_cache(maxsize=16384)
 def _compile(node: sp.Expr, math: Arithmetic | None) -> Compiled:
+    if node in DEFINITIONS:
+        return _compile(DEFINITIONS[node], math)
     if node.is_Symbol:
         name = node.name
         return lambda values: values[name]
@@ -101,7 +113,14 @@ def _floor(math: Arithmetic, value: Real) -> Real:
     return math.floor(value + 1000 * math.eps * abs(value))
 
 
-_REDUCTIONS: dict[Any, Callable[[list[Real]], Real]] = {sp.Add: sum, sp.Mul: python_math.prod, sp.Min: min, sp.Max: max}
+_REDUCTIONS: dict[Any, Callable[[list[Real]], Real]] = {
+    sp.Add: sum,
+    sp.Mul: python_math.prod,
+    sp.Min: min,
+    sp.Max: max,
+    INERT_MIN: min,
+    INERT_MAX: max,
+}
 _FUNCTIONS: dict[Any, Callable[..., Real]] = {
     sp.exp: _exp,
     sp.log: _log,

@@ -55,8 +55,8 @@ def domain_latex(domain: Iterable[Range], claim: Claim) -> list[str]:
 def symbols_of(claim: Claim) -> list[sp.Symbol]:
     """The symbols in the claim's conclusions and hypotheses, and in the definitions of those."""
     found = set().union(*(formula.free_symbols for formula in (*claim.conclusions, *claim.hypotheses.values())))
-    for symbol in found & DEFINITIONS.keys():
-        found |= DEFINITIONS[symbol].free_symbols
+    while more := set().union(*(DEFINITIONS[symbol].free_symbols for symbol in found & DEFINITIONS.keys())) - found:
+        found |= more
     return sorted(found, key=lambda symbol: symbol.name.lower())
 
 

@@ -81,6 +81,21 @@ V_T = _defined("V_T", "V_T", "noise constant for Cox", 2 * ridge**2 * B_0**2 + 9
 mu_cox = _defined("mu_cox", r"\mu", "restricted-secant constant for Cox", 1 / (4 * (1 + 2 * X**2) / nu + 16 * M + 8))
 D2_cox = _defined("D2_cox", "{D^2}", "squared diameter of the joint domain", diameter**2 + (2 * M + 1) ** 2)
 
+# The schedules.
+rho_T = _defined("rho_T", r"\rho_T", "scheduled softplus level", 8 * C * sp.log(T) / (mu * T))
+rho_T_cox = _defined("rho_T_cox", r"\rho_T", "scheduled softplus level", 8 * A_K * sp.log(T) / (mu_cox * T))
+eta_T_cox = _defined("eta_T_cox", r"\eta_T", "scheduled step size", 2 * sp.log(T) / (mu_cox * T))
+delta_T = _defined("delta_T", r"\delta_T", "scheduled grouping tolerance", (sp.log(T) / T) ** sp.Rational(1, 5))
+k_c = _defined("k_c", "k_c", "bound on δK", 1 + 2 * sp.log(1 / c))
+rate_constant = _defined(
+    "rate_constant",
+    "C_0",
+    "a constant for the O(·), which we read off the proof",
+    2 * D2_cox
+    + 8 * DEFINITIONS[V_T].subs(K, k_c) / mu_cox**2
+    + 2 * X**2 * (L_q**2 + 32 * kappa * DEFINITIONS[A_K].subs(K, k_c) / mu_cox) ** 2 / nu**2,
+)
+
 # One law. W = exp(loss - F) is the normalised risk weight, w its softplus version, and m = w (1 - rho w).
 c_shift = _measured("c_shift", "c", "exp(F − s) at the optimal shift")
 mean_W2 = _measured("mean_W2", r"\mathbb{E}[W^2]", "second moment of the normalised risk weight in one group")
@@ -205,3 +220,36 @@ ridge_pull = _measured(
 )
 offset = _measured("offset", r"\|\beta-\beta^\star\|", "distance to the exact minimiser")
 exact_gap = _measured("exact_gap", rf"[{_EXACT}(\beta)-{_EXACT}(\beta^\star)]", "gap in the exact objective")
+
+# Estimated by simulation, each with an interval.
+averaged_excess = _measured("averaged_excess", r"\mathbb{E}[J(\bar\theta_T)-\min J]", "excess at the averaged iterate")
+last_excess = _measured("last_excess", r"\mathbb{E}[J(\theta_{T+1})-J(\theta^\star)]", "excess at the last iterate")
+joint_mse = _measured("joint_mse", r"\mathbb{E}\|z_{T+1}-z_\rho\|_P^2", "mean squared error in parameter and shifts")
+surrogate_mse = _measured("surrogate_mse", r"\mathbb{E}\|\theta_{T+1}-\theta_\rho\|^2", "the same in the parameter")
+exact_mse = _measured("exact_mse", r"\mathbb{E}\|\beta_{T+1}-\beta^\star\|^2", "mean squared error from the exact fit")
+cox_excess = _measured("cox_excess", rf"\mathbb{{E}}[{_EXACT}(\beta_{{T+1}})-{_EXACT}(\beta^\star)]", "its excess loss")
+stationary_ratio = _measured(
+    "stationary_ratio",
+    r"\frac{\mathrm{MSE}_\theta}{\mathrm{predicted}}",
+    "the parameter's mean squared error over the run's second half, against the linearised recursion's",
+)
+shift_stationary_ratio = _measured(
+    "shift_stationary_ratio", r"\frac{\mathrm{MSE}_s}{\mathrm{predicted}}", "the same for the shifts"
+)
+smoothness_ratio = _measured(
+    "smoothness_ratio", r"\max\frac{\text{excess}}{\text{squared error}}", "its largest value among the runs"
+)
+margin = _measured(
+    "margin", r"\operatorname{dist}(\theta^\star,\partial\Theta)", "the minimiser's distance from the boundary"
+)
+ell = _measured("ell", r"\ell_N", "the schedule's diverging factor, here N^(1/8)")
+condition = _measured(
+    "condition", r"\sqrt N(L_q^2\delta^2+\rho\kappa)", "the theorem's condition, averaged over cohorts"
+)
+earlier_condition = _measured("earlier_condition", r"(\text{the same at }N/4)", "its value at a quarter of the size")
+_SCALED = r"\sqrt N\,\mathbb{E}\|\hat\beta_N^{\rho,\delta}-\hat\beta_N\|"
+scaled_distance = _measured("scaled_distance", _SCALED, "scaled distance between the two estimators")
+earlier_distance = _measured("earlier_distance", r"(\text{the same at }N/4)", "its value at a quarter of the size")
+coverage = _measured("coverage", r"\Pr(|Z|\le1.96)", "Z is the compressed estimator's error in standard errors")
+mean_square_z = _measured("mean_square_z", r"\mathbb{E}[Z^2]", "its mean square")
+exact_coverage = _measured("exact_coverage", r"\Pr(|Z_{\mathrm{full}}|\le1.96)", "the full estimator's coverage")

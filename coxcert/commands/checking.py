@@ -17,6 +17,7 @@ def verify(
         list[str] | None, typer.Option(metavar="ID", help="Check only this claim; may be repeated.")
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer instances, and the two real cohorts only.")] = False,
+    long: Annotated[bool, typer.Option("--long", help="Longer simulations, with more seeds.")] = False,
     seed: Seed = 0,
     out: Annotated[Path, OUT] = Path("report"),
     as_json: AsJson = False,
@@ -31,11 +32,15 @@ def verify(
     from ..reports import verify as study
     from ..theory.instances import from_json
 
+    if quick and long:
+        raise InputError("--quick and --long contradict each other; give one of them.")
     for claim_id in claim or ():
         find_claim(claim_id)
     prepare_folder(out)
     with terminal.progress_bar() as progress:
-        results = study.verify(claim or (), quick=quick, seed=seed, progress=progress)
+        results = study.verify(
+            claim or (), depth="quick" if quick else "long" if long else "full", seed=seed, progress=progress
+        )
     for entry in results["claims"]:
         if entry["evidence"] == "refuted" and entry["witness"]:
             path = Witness(entry["id"], from_json(entry["witness"]["instance"])).save(out / "witnesses")
@@ -81,6 +86,56 @@ def _summarise(results: dict[str, Any]) -> None:
         terminal.say(reason)
 
 
+def probe(
+    claim: Annotated[str, typer.Argument(metavar="ID", help="The claim, such as B.4/gradient.")],
+    bound: Annotated[
+        str | None, typer.Option(metavar="EXPR", help="A right side to try instead of the paper's.")
+    ] = None,
+    drop: Annotated[
+        list[str] | None, typer.Option(metavar="HYPOTHESIS", help="Leave this out; may be repeated.")
+    ] = None,
+    save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the witness, for coxcert replay.")] = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Search for a counterexample to your own bound.
+
+    A bound may hold numbers, the claim's symbols, + - * / **, exp, log, sqrt, tanh, min and max. An unknown symbol or
+    hypothesis lists the known ones. Exits with 1 if refuted.
+
+    Example: coxcert probe B.4/gradient --bound "1.9*X*rho*kappa"
+    """
+    from ..checks import probing
+    from ..checks.witness import variant
+    from ..reports.document import dumps
+
+    target = variant(claim, bound, tuple(drop or ()))
+    with terminal.progress_bar() as progress:
+        progress("searching", 0, None)
+        result = probing.probe(claim, bound, drop or (), seed=seed)
+    if save is not None and result.witness is not None:
+        write_atomically({save: dumps(result.witness) + "\n"})
+    if as_json:
+        print(dumps(vars(result)))
+    else:
+        terminal.say(f"{claim}: {target.lhs} {target.statement.rel_op} {bound or target.rhs}")
+        for name, condition in target.hypotheses.items():
+            terminal.say(f"  if {condition}  ({name})")
+        ratio = terminal.short(result.tightness, 7)
+        if result.refuted:
+            terminal.say(f"\nRefuted, with ratio {ratio}. This counterexample stands at 50 and at 100 digits:")
+        else:
+            terminal.say(f"\nSurvived, which is no proof. The best ratio found is {ratio}.")
+        for key, value in result.witness["instance"].items() if result.refuted and result.witness else ():
+            nested = isinstance(value, list) and any(isinstance(item, dict) for item in value)
+            terminal.say(
+                f"  {key}:" + "".join(f"\n    {dumps(item)}" for item in value) if nested else f"  {key}: {value}"
+            )
+    if result.undefined:
+        terminal.warn(f"The bound has no value on {result.undefined} of {probing.RANDOM_INSTANCES} random instances.")
+    raise typer.Exit(int(result.refuted))
+
+
 def replay(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved witness.")], as_json: AsJson = False
 ) -> None:
@@ -96,7 +151,7 @@ def replay(
 
     witness = load_witness(file)
     verdict = judge(witness.claim, witness.instance)
-    ratio = verdict.sides.ratio if verdict.sides else None
+    ratio = verdict.ratio
     if as_json:
         print(dumps({"claim": witness.claim_id, "status": verdict.status, "ratio": ratio}))
     else:

@@ -43,7 +43,7 @@ VALUE_LOWER_STEPS = (
         log(1 + a * c) / a - log(c) - 1,
         ">=",
         -phi(a),
-        touches=1 / (1 - a),
+        cut_at=1 / (1 - a),
         a=UNIT,
         c=POSITIVE,
     ),

@@ -145,7 +145,8 @@ class CoxMeasures(MethodMeasures):
     def _leavers(self, outer: int, inner: int) -> tuple[Reals, Reals]:
         """The Cox masses in the outer risk set, and the covariates, of the rows that the inner one lacks."""
         law = self.exact.terms[outer]
-        gone = np.array([j not in self.sets[inner].members for j in self.sets[outer].members])
+        staying = set(self.sets[inner].members)
+        gone = np.array([j not in staying for j in self.sets[outer].members])
         return (law.probability * law.weights)[gone], law.slope[gone]
 
     @cached_property

@@ -1,0 +1,59 @@
+"""Small problems on which the rate theorems' hypotheses can be met within a simulation's reach."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..solver.arrays import Floats, Ints
+from ..solver.stochastic import Draws, LogSumExp
+from ..theory.instances import Atom, CoxInstance, Group, MixtureInstance, Row
+
+_GROUPS = (
+    Group(Fraction(4), (Atom(Fraction(1), 0.15, (0.5,), (0.2,)), Atom(Fraction(2), -0.15, (-0.1,), (0.0,)))),
+    Group(Fraction(1), (Atom(Fraction(1), 0.0, (-0.5,), (0.0,)), Atom(Fraction(1), -0.2, (-0.2,), (0.1,)))),
+)
+# Curved losses, and unequal weights so that the importance weight matters.
+INTERIOR = MixtureInstance(_GROUPS, (0.0,), (-0.1,), ridge=1.0, below=(0.25,), above=(0.25,))
+BOUNDARY = replace(INTERIOR, tilt=(-0.6,), ridge=0.0)
+
+
+def cohort(concentrated: bool, survivors: float) -> CoxInstance:
+    """Forty failure times over which the risk set shrinks geometrically to the fraction `survivors`.
+
+    The events are spread evenly, or 90% of them are at the first time.
+    """
+    times, subjects = 40, 40_000
+    sizes = [round(subjects * survivors ** (step / (times - 1))) for step in range(times)]
+
+    def row(step: int, event: bool, angle: float, count: int) -> Row:
+        return Row(step + 1.0, event, (0.2 * math.cos(angle), 0.2 * math.sin(angle)), count)
+
+    # Covariates go round a circle, which keeps the fit far inside the box, as the linearisation needs.
+    rows = [row(step, True, 2.4 * step, 1) for step in range(times)]
+    rows += [row(0, True, 2 * turn, 3 * (times - 1)) for turn in range(3 if concentrated else 0)]
+    for step in range(times - 1):
+        failing = sum(other.count for other in rows if other.time == step + 1)
+        rows.append(row(step, False, 2.4 * step + 3, sizes[step] - sizes[step + 1] - failing))
+    rows += [row(times, False, 2.2 * turn + 1, sizes[-1] // 3) for turn in range(3)]
+    return CoxInstance(tuple(rows), (0.0, 0.0), ridge=1.0, below=(0.15, 0.15), above=(0.15, 0.15))
+
+
+def solver_problem(instance: MixtureInstance) -> LogSumExp:
+    """The instance through the public interface, as a user would give it. A draw is an atom's number."""
+    atoms = [atom for group in instance.groups for atom in group.atoms]
+    offset, slope, curve = (np.array([getattr(atom, name) for atom in atoms]) for name in ("offset", "slope", "curve"))
+    # Group k's atoms share the interval from k to k + 1.
+    edges = np.cumsum([float(a.weight / sum(b.weight for b in g.atoms)) for g in instance.groups for a in g.atoms])
+    weights, tilt = np.array([float(group.weight) for group in instance.groups]), np.array(instance.tilt)
+
+    def sample(rng: np.random.Generator, groups: Ints) -> Draws:
+        return np.searchsorted(edges[:-1], groups + rng.random(len(groups)), side="right")
+
+    def loss(theta: Floats, draws: Draws) -> tuple[Floats, Floats]:
+        point, linear = theta[..., None, :], slope.take(draws, axis=0)
+        bend = curve.take(draws, axis=0) * point
+        return offset.take(draws) + ((linear + bend / 2) * point).sum(axis=-1), linear + bend
+
+    return LogSumExp(weights / weights.sum(), sample, loss, lambda theta: tilt + instance.ridge * theta, stacked=True)

@@ -1,0 +1,117 @@
+"""Judge a claim in expectation on a study's cases, at the ends of the Monte Carlo intervals."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from ..theory.claim import Claim, Mutant, Relation
+from ..theory.expressions import quantity_names
+from ..theory.printing import describe, latex
+from . import rate_studies
+from .estimates import VERDICT_LEVEL, Case, Estimate, Overlay, Study, slope
+from .rate_studies import Scale
+from .runner import Evidence, Json, conclude, mutant_entry, step_entry
+from .statistics_study import statistics
+from .verdict import Sides, Status, sides, unmet_hypotheses
+
+STUDIES: dict[str, Callable[[Scale, int], Study]] = {
+    "cox": rate_studies.cox,
+    "statistics": statistics,
+    "scheduled": rate_studies.scheduled,
+    "constant step": rate_studies.constant_step,
+    "averaged": rate_studies.averaged,
+}
+SCALES = {
+    "quick": Scale(32, (1, 2), 0.6, (True,), 120, (400, 1600)),
+    "full": Scale(64, (1, 2, 4, 8, 16), 0.15, (False, True), 500, (250, 1000, 4000, 16_000)),
+    "long": Scale(256, (1, 2, 4, 8, 16, 32, 64), 0.15, (False, True), 2000, (250, 1000, 4000, 16_000, 64_000)),
+}
+
+
+@cache
+def run_study(name: str, scale: Scale, seed: int) -> Study:
+    return STUDIES[name](scale, seed)
+
+
+def _at_means(relation: Relation, case: Case) -> Sides:
+    return sides(relation, Overlay(case.known, **{name: value.mean for name, value in case.estimates.items()}))
+
+
+def within_intervals(relation: Relation, case: Case) -> Status:
+    """It holds if it does all over the intervals, and is violated if it does nowhere. An equality need only fit in."""
+    names = sorted(quantity_names(relation) & case.estimates.keys())
+    grid = product(*(np.linspace(case.estimates[name].low, case.estimates[name].high, 9) for name in names))
+    compared = [sides(relation, Overlay(case.known, **dict(zip(names, values, strict=True)))) for values in grid]
+    satisfied = {side.satisfied for side in compared}
+    if relation.rel_op == "==":
+        crosses = len({bool(side.small > side.large) for side in compared}) == 2
+        return Status.HOLDS if crosses or True in satisfied else Status.VIOLATED
+    return Status.UNDECIDED if len(satisfied) == 2 else Status.HOLDS if True in satisfied else Status.VIOLATED
+
+
+def _admissible(claim: Claim, study: Study, fault: str | None = None) -> list[Case]:
+    return [case for case in study.cases if case.fault == fault and not unmet_hypotheses(claim, case.known)]
+
+
+def _is_caught(claim: Claim, mutant: Mutant, study: Study) -> bool:
+    target = claim if mutant.fault else claim.mutated(mutant)
+    cases = _admissible(target, study, mutant.fault)
+    return any(within_intervals(relation, case) is Status.VIOLATED for case in cases for relation in target.conclusions)
+
+
+def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
+    """The claim's entry in results.json. A Monte Carlo miss is no counterexample, so it leaves the claim undecided."""
+    study = run_study(claim.study, scale, seed)
+    cases = _admissible(claim, study)
+    outcomes = {within_intervals(relation, case) for case in cases for relation in claim.conclusions}
+    doubts = {
+        "its hypotheses held in no simulation": not cases,
+        "a simulation contradicts it": Status.VIOLATED in outcomes,
+        "an interval is too wide to tell": Status.UNDECIDED in outcomes,
+    }
+    mutants = [mutant_entry(claim, mutant, _is_caught(claim, mutant, study), None) for mutant in claim.mutants]
+    steps = [step_entry(claim, step, cases, within_intervals) for step in claim.steps]
+    compared = [_at_means(claim.statement, case) for case in cases]
+    worst = max(compared, key=lambda side: side.ratio or 0, default=None)
+
+    def hypothesis(name: str) -> Json:
+        tried = Mutant(drop=name) in claim.mutants
+        breaks = _is_caught(claim, Mutant(drop=name), study) if tried else None
+        return {"name": name, "latex": latex(claim.hypotheses[name], claim), "dropping_breaks": breaks, "ratio": None}
+
+    return {
+        **describe(claim),
+        **conclude(Evidence.SIMULATED, False, doubts, mutants, steps),
+        "instances": sum(case.runs for case in cases),
+        "cases": len(cases),
+        "level": VERDICT_LEVEL,
+        "tightness": worst.ratio if worst else None,
+        "hypotheses": [hypothesis(name) for name in claim.hypotheses],
+        "points": [[float(side.small), float(side.large)] for side in compared],
+        "worst_point": [float(worst.small), float(worst.large)] if worst else None,
+        "witness": None,
+    }
+
+
+def describe_study(name: str, scale: Scale, seed: int) -> Json:
+    """The study's horizons, estimates and slopes, for the page."""
+    study = run_study(name, scale, seed)
+    cases = [
+        {"family": case.family, "size": case.size, "runs": case.runs, "fault": case.fault, "groups": int(case.known.K)}
+        | {"estimates": {key: list(value[:3]) for key, value in case.estimates.items()}}
+        for case in study.cases
+    ]
+    curves = [
+        vars(curve)
+        | {
+            "estimates": [list(value[:3]) for value in curve.estimates],
+            "slope": slope(curve.sizes, curve.estimates),
+            "predicted_slope": slope(curve.sizes, [Estimate(v, v, v, 0) for v in curve.predicted])[0]
+            if curve.predicted
+            else None,
+        }
+        for curve in study.curves
+    ]
+    return {"cases": cases, "curves": curves, "first_horizons": study.first_horizons}

@@ -1,0 +1,87 @@
+"""Near the exact fit: Remark B.11, and the vanishing ridge of Appendix C."""
+
+from sympy import Derivative, Integer, Rational, exp, oo
+
+from .. import quantities as Q
+from ..claim import POSITIVE, Claim, algebra, false_bounds, false_without, relation, textbook
+from ..quantities import B_0, X, nu_0, nu_star, offset, ridge
+
+t, y, a, b, mean = Q.variables("t y a b g")
+
+THIRD_MOMENT = algebra(
+    "Along a line, φ‴ is a third central moment of values y in [a, b] with mean g. So |φ‴| ≤ (b − a) φ″.",
+    (y - mean) ** 3,
+    "<=",
+    (b - a) * (y - mean) ** 2,
+    a=(-oo, oo),
+    b=(a, oo),
+    g=(a, b),
+    y=(a, b),
+)
+GROWTH_INTEGRAL = algebra(
+    "By Grönwall's lemma the curvature decays no faster than exp(−t); integrate that twice.",
+    Derivative(exp(-t) + t - 1, (t, 2)),
+    "==",
+    exp(-t),
+    t=POSITIVE,
+)
+
+LOCAL_GROWTH = Claim(
+    id="B.11/local-growth",
+    number="Remark B.11",
+    title="Quadratic growth near the fit, on a neighbourhood that we make explicit",
+    setting="cox-fit",
+    hypotheses={"curvature": relation(nu_star, ">", 0), "near": relation(X * offset, "<=", 1)},
+    statement=relation(Q.exact_gap, ">=", nu_star * offset**2 / 4),
+    steps=(
+        THIRD_MOMENT,
+        GROWTH_INTEGRAL,
+        textbook(
+            "Taylor's theorem",
+            "With t = 2X‖β − β*‖, a bound on the range of the predictors' changes.",
+            4 * X**2 * Q.exact_gap,
+            ">=",
+            nu_star * (exp(-2 * X * offset) + 2 * X * offset - 1),
+        ),
+        algebra("The constant.", exp(-t) + t - 1, ">=", t**2 / 4, cut_at=Integer(1), t=(0, 2)),
+    ),
+    mutants=(*false_bounds(Rational(2, 5) * nu_star * offset**2), *false_without("near")),
+)
+
+VANISHING_RIDGE = Claim(
+    id="C/vanishing-ridge",
+    number="Appendix C",
+    title="A small ridge moves the fit little",
+    setting="cox-box",
+    hypotheses={"curvature": relation(nu_0, ">", 0)},
+    statement=relation(Q.ridge_distance, "<=", B_0 * ridge / nu_0),
+    steps=(
+        textbook(
+            "Strong convexity",
+            "With the variational inequalities of the two fits.",
+            nu_0 * Q.ridge_distance**2,
+            "<=",
+            Q.ridge_pull,
+        ),
+        textbook(
+            "Cauchy-Schwarz inequality",
+            "The ridge fit has norm at most B₀.",
+            Q.ridge_pull,
+            "<=",
+            ridge * B_0 * Q.ridge_distance,
+        ),
+        algebra(
+            "A larger distance t would break that chain.",
+            nu_0 * t**2,
+            ">",
+            ridge * B_0 * t,
+            nu_0=POSITIVE,
+            ridge=POSITIVE,
+            B_0=POSITIVE,
+            t=(B_0 * ridge / nu_0, oo),
+        ),
+    ),
+    mutants=false_bounds(Rational(9, 10) * B_0 * ridge / nu_0, B_0 * ridge),
+)
+
+CLAIMS = (LOCAL_GROWTH, VANISHING_RIDGE)
