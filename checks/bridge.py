@@ -4,7 +4,7 @@ import numpy as np
 
 from ..solver.risk import RiskSets, risk_sets
 from ..theory.instances import Atom, CoxInstance, Group, MixtureInstance
-from ..theory.reference.cox_measures import group_laws
+from ..theory.reference.cox_constants import group_laws
 
 
 def solver_risk_sets(instance: CoxInstance) -> RiskSets:

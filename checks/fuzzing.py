@@ -8,10 +8,11 @@ from pathlib import Path
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis.configuration import set_hypothesis_home_dir
+from hypothesis.strategies import SearchStrategy
 
 from ..theory.claim import Claim
 from ..theory.instances import Instance
-from .strategies import instances
+from .strategies import SHAPES, cox_instances, instances
 from .verdict import Status, judge
 
 
@@ -34,10 +35,10 @@ def _scratch_home() -> Iterator[None]:
             set_hypothesis_home_dir(None)
 
 
-def _run(claim: Claim, count: int, seed: int, visit: Callable[[Instance], None]) -> None:
+def _run(strategy: SearchStrategy[Instance], count: int, seed: int, visit: Callable[[Instance], None]) -> None:
     @hypothesis.seed(seed)
     @hypothesis.settings(
-        max_examples=3 * count + 20,  # Different draws can give the same instance.
+        max_examples=10 * count + 50,  # Different draws can give the same instance.
         phases=(Phase.generate, Phase.shrink),
         database=None,
         deadline=None,
@@ -46,7 +47,7 @@ def _run(claim: Claim, count: int, seed: int, visit: Callable[[Instance], None])
         report_multiple_bugs=False,
         suppress_health_check=list(HealthCheck),
     )
-    @hypothesis.given(instances(claim))
+    @hypothesis.given(strategy)
     def test(instance: Instance) -> None:
         visit(instance)
 
@@ -63,21 +64,38 @@ KEPT_POOLS = 32
 _POOLS: dict[tuple[object, ...], list[Instance]] = {}
 
 
+def _explore(claim: Claim, count: int, seed: int, inspect: Callable[[Instance], None]) -> list[Instance]:
+    """Cox shapes get equal shares: left to itself, Hypothesis can dwell on a few of them."""
+    shaped = claim.setting.startswith("cox")
+    strategies = [cox_instances(claim, shape=shape) for shape in SHAPES] if shaped else [instances(claim)]
+    found: dict[Instance, None] = {}
+    quota, failed = 0, False
+
+    def visit(instance: Instance) -> None:
+        nonlocal failed
+        try:
+            inspect(instance)
+        except _Violation:
+            failed = True
+            raise
+        found[instance] = None
+        if len(found) >= quota and not failed:
+            raise _Enough
+
+    for index, strategy in enumerate(strategies):
+        quota = count * (index + 1) // len(strategies)
+        if len(found) < quota and not failed:
+            _run(strategy, quota - len(found), seed * len(SHAPES) + index, visit)
+    return list(found)
+
+
 def draw(claim: Claim, count: int, seed: int) -> list[Instance]:
     """`count` distinct instances, or fewer if the generator repeats itself too often."""
     key = (*generator_key(claim), count, seed)
     if key not in _POOLS:
-        found: dict[Instance, None] = {}
-
-        def visit(instance: Instance) -> None:
-            found[instance] = None
-            if len(found) >= count:
-                raise _Enough
-
-        _run(claim, count, seed, visit)
         if len(_POOLS) >= KEPT_POOLS:
             del _POOLS[next(iter(_POOLS))]
-        _POOLS[key] = list(found)
+        _POOLS[key] = _explore(claim, count, seed, lambda _: None)
     return _POOLS[key]
 
 
@@ -85,10 +103,10 @@ def shrink(claim: Claim, count: int, seed: int) -> Instance | None:
     """The smallest violation that Hypothesis reaches from the first one among the same instances."""
     violations: list[Instance] = []
 
-    def visit(instance: Instance) -> None:
+    def inspect(instance: Instance) -> None:
         if judge(claim, instance).status is Status.VIOLATED:
             violations.append(instance)
             raise _Violation
 
-    _run(claim, count, seed, visit)
+    _explore(claim, count, seed, inspect)
     return violations[-1] if violations else None

@@ -79,6 +79,10 @@ class SolverMeasures:
         return _curvature_loss(self.grouped, self.exact)
 
     @property
+    def softplus_curvature_loss(self) -> float:
+        return _curvature_loss(self.profiled, self.grouped)
+
+    @property
     def curvature_loss(self) -> float:
         return _curvature_loss(self.profiled, self.exact)
 

@@ -19,9 +19,11 @@ from ..theory import quantities as Q
 from ..theory.claim import Claim, Range, Relation
 from ..theory.claims import CLAIMS
 from ..theory.instances import Atom, CoxInstance, Group, Instance, LawInstance, MixtureInstance, Point, Row, Vector
-from ..theory.reference.cox_measures import risk_sets
+from ..theory.reference.cox_constants import risk_sets
+from ..theory.reference.measure import measure
 from .admissible import largest, mentions, with_delta, with_levels
 from .bridge import as_mixture, solver_risk_sets
+from .verdict import sides
 
 __all__ = ["SHAPES", "cox_instances", "instances"]
 
@@ -121,14 +123,17 @@ def _with_levels(draw: st.DrawFn, instance: Boxed, hypotheses: Hypotheses) -> Bo
     return with_levels(instance, hypotheses, rho, eta, _DIGITS)
 
 
-def _near_fit(draw: st.DrawFn, instance: CoxInstance, reach: float) -> CoxInstance:
-    """The same cohort, with beta within `reach` of its fit."""
+def _near_fit(draw: st.DrawFn, instance: CoxInstance, reach: float, hypotheses: Hypotheses = ()) -> CoxInstance:
+    """The same cohort, with beta within `reach` of its fit, and nearer if the hypotheses ask for that."""
     risk, unit = solver_risk_sets(instance), _radius(instance)
-    fit = minimise(
-        lambda beta: exact_objective(risk, beta, instance.ridge), np.zeros(risk.x.shape[1]), tolerance=1e-9 * unit
-    )
-    step = np.array(_vector(draw, len(fit.beta), reach / math.sqrt(len(fit.beta))))
-    return replace(instance, beta=tuple((fit.beta + step).tolist()))
+    start = np.zeros(risk.x.shape[1])
+    fit = minimise(lambda beta: exact_objective(risk, beta, instance.ridge), start, tolerance=1e-9 * unit).beta
+    step = np.array(_vector(draw, len(fit), reach / math.sqrt(len(fit))))
+    for halvings in range(30):
+        near = replace(instance, beta=tuple((fit + step / 2**halvings).tolist()))
+        if all(sides(condition, measure(near, _DIGITS)).satisfied for condition in hypotheses):
+            break
+    return near
 
 
 def _extra_rows(instance: CoxInstance, relations: Hypotheses) -> CoxInstance:
@@ -136,6 +141,8 @@ def _extra_rows(instance: CoxInstance, relations: Hypotheses) -> CoxInstance:
     rows, columns = list(instance.rows), len(instance.beta)
     if mentions(relations, Q.c) and risk_sets(instance)[-1].size == sum(row.count for row in rows):
         rows.append(Row(0.0, False, rows[0].x))
+    if mentions(relations, Q.reach) and len({row.x for row in rows}) == 1:
+        rows.append(Row(10.0, False, (rows[0].x[0] + _radius(instance), *rows[0].x[1:])))
     if mentions(relations, Q.nu_0):
         # A simplex around the heaviest survivor gives the first risk set curvature in every direction.
         centre = np.array(max(rows, key=lambda row: float(np.dot(row.x, instance.beta))).x)
@@ -153,8 +160,10 @@ def _cox(draw: st.DrawFn, setting: str, hypotheses: Hypotheses, shape: str | Non
     needs_ridge = setting != "cox" or mentions(hypotheses, Q.nu)
     instance = replace(instance, ridge=unit**2 * _choice(draw, (1.0, 0.1, 0.01, 30.0) if needs_ridge else (0.0, 0.5)))
     reach = _choice(draw, (0.99, 0.3, 0.1, 0.01)) / unit
-    if setting == "cox-fit" or (setting == "cox-box" and _integer(draw, 0, 2) < 2):
-        instance = _near_fit(draw, instance, reach if setting == "cox-fit" else reach / 8)
+    if setting == "cox-fit":
+        instance = _near_fit(draw, instance, reach, hypotheses)
+    elif setting == "cox-box" and _integer(draw, 0, 2) < 2:
+        instance = _near_fit(draw, instance, reach / 8)
     if setting == "cox-box":
         instance = _with_box(draw, instance, len(instance.beta), reach / 2)
     instance = _with_groups(draw, instance, hypotheses, shape)

@@ -13,9 +13,10 @@ if (_root / "pyproject.toml").is_file():
 
 if TYPE_CHECKING:
     from .checks.probing import probe
+    from .estimator import CoxPH, FitWarning
 
-__all__ = ["probe"]
-_HOMES = {"probe": ".checks.probing"}
+__all__ = ["CoxPH", "FitWarning", "probe"]
+_HOMES = {"CoxPH": ".estimator", "FitWarning": ".estimator", "probe": ".checks.probing"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,10 +1,10 @@
 """The paper's approximation diagnostics, and a map of where Theorem 4.1 holds, on one cohort."""
 
+import statistics
 from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
-from scipy.stats import linregress
 
 from ..checks.horizons import cohort_horizons
 from ..checks.solver_measures import AtCoefficients, SolverMeasures
@@ -64,12 +64,13 @@ def error_curves(point: AtCoefficients) -> Json:
 
 def _slope(rows: list[Json]) -> float | None:
     resolved = [(row["level"], row["error"]) for row in rows if row["resolved"]]
-    return float(linregress(*np.log(resolved).T).slope) if len(resolved) > 1 else None
+    return float(statistics.linear_regression(*np.log(resolved).T.tolist()).slope) if len(resolved) > 1 else None
 
 
-def bound_map(point: AtCoefficients, claim_ids: Sequence[str]) -> Json:
+def bound_map(point: AtCoefficients, claim_ids: Sequence[str], *, coarse: bool = False) -> Json:
     """For each (delta, rho): are the hypotheses met, and do the bounds hold? `ratio` is the worst of the claims'."""
     claims = [CLAIMS[claim_id] for claim_id in claim_ids]
+    deltas, rhos = (MAP_DELTAS[:-1], MAP_RHOS[1:-1]) if coarse else (MAP_DELTAS, MAP_RHOS)
 
     def cell(measures: SolverMeasures) -> Json:
         compared = [sides(claim.statement, measures) for claim in claims]
@@ -79,10 +80,10 @@ def bound_map(point: AtCoefficients, claim_ids: Sequence[str]) -> Json:
 
     return {
         "claims": list(claim_ids),
-        "deltas": [float(delta) for delta in MAP_DELTAS],
-        "groups": [len(point.grouped(delta)[0]) for delta in MAP_DELTAS],
-        "rhos": list(MAP_RHOS),
-        "cells": [[cell(SolverMeasures(point, delta, rho)) for delta in MAP_DELTAS] for rho in MAP_RHOS],
+        "deltas": [float(delta) for delta in deltas],
+        "groups": [len(point.grouped(delta)[0]) for delta in deltas],
+        "rhos": list(rhos),
+        "cells": [[cell(SolverMeasures(point, delta, rho)) for delta in deltas] for rho in rhos],
     }
 
 

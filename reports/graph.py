@@ -6,7 +6,7 @@ from statistics import fmean
 from .document import Json
 
 WEAKEST_FIRST = ("refuted", "undecided", "simulated", "sampled", "proved")
-NODE_WIDTH, NODE_HEIGHT, COLUMN, ROW = 158, 20, 196, 26
+NODE_WIDTH, NODE_HEIGHT, COLUMN, ROW = 96, 32, 118, 38
 
 
 def layout(claims: list[Json]) -> Json:

@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from math_core import LatexToMathML
 
-from . import bound_figures, graph
+from . import bound_figures, fit_figures, graph
 from .document import Json
 from .figures import power_of_ten
 
@@ -61,6 +61,7 @@ def _environment() -> Environment:
         "operators": OPERATORS,
         "math_font": font,
         "bound_figures": bound_figures,
+        "fit_figures": fit_figures,
         "graph_layout": graph.layout,
     }
     return environment

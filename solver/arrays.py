@@ -1,5 +1,6 @@
-"""Array types, and running sums of exponentials that neither overflow nor underflow."""
+"""Array types, and the few array operations that the whole solver uses."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
-
-# exp(-300) is still 1e170 above the smallest float, which leaves room for weights and covariates.
-SAFE_SPAN = 300.0
 
 
 class Evaluation(NamedTuple):
@@ -24,41 +22,40 @@ class Evaluation(NamedTuple):
 NO_HESSIAN: Floats = np.empty((0, 0))
 
 
-def running_scale(log_weights: Floats) -> Floats:
-    """A non-decreasing exponent shift within `SAFE_SPAN` of every prefix's maximum; constant where one will do."""
-    top = log_weights.max()
-    if top - log_weights[0] <= SAFE_SPAN:
-        return np.full(len(log_weights), top)
-    return np.maximum.accumulate(log_weights)
+def segment_lengths(starts: Ints, total: int) -> Ints:
+    return np.diff(starts, append=total)
 
 
-def scaled_cumsum(scale: Floats, terms: Floats) -> Floats:
-    """Row j of the result is the sum over l <= j of exp(scale[l] - scale[j]) * terms[l], for non-decreasing `scale`."""
-    if scale[0] == scale[-1]:
+def _run_length(count: int) -> int:
+    """Long sums are taken in runs of this length, so that their rounding is at worst of order sqrt(count) ulps."""
+    return max(math.isqrt(count), 32)
+
+
+def running_sum(terms: Floats) -> Floats:
+    if terms.ndim > 1:
         return np.cumsum(terms, axis=0)
-    # A doubling scan: every factor is at most 1, and there are log2(N) passes.
-    sums = terms.copy()
-    stride = 1
-    while stride < len(sums):
-        decay = np.exp(scale[:-stride] - scale[stride:])
-        sums[stride:] += (decay * sums[:-stride].T).T
-        stride *= 2
+    length = _run_length(len(terms))
+    whole = len(terms) // length * length
+    sums = np.empty(len(terms))
+    runs = np.cumsum(terms[:whole].reshape(-1, length), axis=1, out=sums[:whole].reshape(-1, length))
+    carried = np.cumsum(runs[:, -1])
+    runs[1:] += carried[:-1, None]
+    sums[whole:] = np.cumsum(terms[whole:]) + carried[-1:].sum()
     return sums
 
 
-def scaled_tail_sum(scale: Floats, terms: Floats) -> Floats:
-    """Row j of the result is the sum over l >= j of exp(scale[j] - scale[l]) * terms[l]."""
-    return scaled_cumsum(-scale[::-1], terms[::-1])[::-1]
-
-
-def segment_lengths(starts: Ints, total: int) -> Ints:
-    return np.diff(starts, append=total)
+def weighted_sum(weights: Floats, rows: Floats) -> Floats:
+    """weights @ rows, in runs."""
+    length = _run_length(len(rows))
+    whole = len(rows) // length * length
+    runs = weights[:whole].reshape(-1, 1, length) @ rows[:whole].reshape(-1, length, rows.shape[1])
+    return np.asarray(runs.sum(axis=(0, 1)) + weights[whole:] @ rows[whole:])
 
 
 def segmented_cumsum(terms: Floats, starts: Ints) -> Floats:
     """Running sums along the first axis that begin anew at each of `starts`, the first of which is 0."""
     if len(starts) == 1:
-        return np.cumsum(terms, axis=0)
+        return running_sum(terms)
     # Each segment's sum is taken off again before the next, and the rounding that is left over is subtracted. So a
     # segment of small terms keeps its digits after one of large terms.
     sums = terms.copy()

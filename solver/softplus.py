@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from .arrays import NO_HESSIAN, Evaluation, Floats, weighted_gram
 from .constants import log_moments
@@ -13,6 +12,8 @@ from .panels import nodes
 
 SHIFT_TOLERANCE = 1e-13
 MAX_ROOT_STEPS = 200
+# Clipping an exponent here changes a weight by under 1e-300, which no sum can tell.
+LARGEST_EXPONENT = 700.0
 
 
 class JointEvaluation(NamedTuple):
@@ -32,9 +33,10 @@ def check_rho(rho: float) -> None:
 
 
 def softplus_weight(margin: Floats, rho: float) -> Floats:
-    """w = h'(margin) = 1 / (rho + exp(-margin))."""
-    # Past the clip w is below 1e-304, which no sum can tell from 0.
-    return 1 / (rho + np.exp(np.minimum(-margin, 700.0)))
+    """w = h'(margin) = 1 / (rho + exp(-margin)), written over `margin`."""
+    np.exp(np.minimum(np.negative(margin, out=margin), LARGEST_EXPONENT, out=margin), out=margin)
+    margin += rho
+    return np.reciprocal(margin, out=margin)
 
 
 def optimal_shifts(groups: Groups, beta: Floats, rho: float) -> Floats:
@@ -49,13 +51,13 @@ def optimal_shifts(groups: Groups, beta: Floats, rho: float) -> Floats:
     last_move = upper - lower
     settled = np.zeros(len(groups), dtype=bool)
     for _ in range(MAX_ROOT_STEPS):
-        mean, slope = np.zeros((2, len(groups)))
+        mean, mean_square = np.zeros((2, len(groups)))
         for node in nodes(groups, shifts):
             weight = softplus_weight(predictors[node.rows] - node.shift, rho)
             mean[node.members] += node.expectations(weight)
-            slope[node.members] += node.expectations(weight * (1 - rho * weight))
+            mean_square[node.members] += node.expectations(np.square(weight, out=weight))
         lower, upper = np.where(mean > 1, shifts, lower), np.where(mean > 1, upper, shifts)
-        step = np.log(mean) * mean / np.maximum(slope, 1e-200)
+        step = np.log(mean) * mean / np.maximum(mean - rho * mean_square, 1e-200)
         # The error left by a Newton step is below its square, since the kernel's derivatives bound each other.
         last_step = step * np.clip(step, -1, 1) <= SHIFT_TOLERANCE / 100
         trusted = (lower < shifts + step) & (shifts + step < upper) & (np.abs(step) <= last_move / 2)
@@ -78,15 +80,18 @@ def joint_objective(
     row_weight, row_curvature = np.zeros((2, len(predictors)))
     cross = np.zeros((len(groups), len(beta)))
     for node in nodes(groups, shifts):
-        margin = predictors[node.rows] - node.shift
-        weight = softplus_weight(margin, rho)
+        # With t = rho exp(margin): rho h = log(1 + t), rho w = t / (1 + t), and the curvature is w / (1 + t).
+        logit = predictors[node.rows] - (node.shift - np.log(rho))
+        odds = np.exp(np.minimum(logit, LARGEST_EXPONENT))
+        mean_value[node.members] += node.expectations(np.maximum(np.log1p(odds), logit, out=logit)) / rho
+        weight = np.add(odds, 1, out=logit)
+        weight = np.divide(odds, weight, out=weight)
+        weight /= rho
         masses = node.row_masses()
-        logit = margin + np.log(rho)
-        mean_value[node.members] += node.expectations(np.maximum(logit, 0) + np.log1p(np.exp(-np.abs(logit)))) / rho
         mean_weight[node.members] += node.expectations(weight)
         row_weight[node.rows] += masses * weight
         if hessian:
-            curvature = weight * expit(-logit)
+            curvature = weight / (1 + odds)
             mean_curvature[node.members] += node.expectations(curvature)
             row_curvature[node.rows] += masses * curvature
             cross[node.members] += node.expectations(curvature, risk.x)

@@ -12,7 +12,7 @@ from .quantities import DEFINITIONS, GLOSSARY, kappa
 
 OPERATORS = {"<=": r"\le", ">=": r"\ge", "<": "<", ">": ">", "==": "="}
 _NAMES = {symbol: quantity.latex for symbol, quantity in GLOSSARY.items()}
-_GENERIC_NAMES = _NAMES | {kappa: r"\overline{\kappa}"}
+_GENERIC_NAMES = _NAMES | {kappa: r"\bar{\kappa}"}
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]

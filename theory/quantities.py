@@ -253,3 +253,23 @@ earlier_distance = _measured("earlier_distance", r"(\text{the same at }N/4)", "i
 coverage = _measured("coverage", r"\Pr(|Z|\le1.96)", "Z is the compressed estimator's error in standard errors")
 mean_square_z = _measured("mean_square_z", r"\mathbb{E}[Z^2]", "its mean square")
 exact_coverage = _measured("exact_coverage", r"\Pr(|Z_{\mathrm{full}}|\le1.96)", "the full estimator's coverage")
+
+# The certificate, with H and g the exact Hessian and gradient at beta.
+decrement = _measured("decrement", "n", "norm of the gradient in the inverse Hessian's norm")
+reach = _measured("reach", "R", "diameter of the rows in the inverse Hessian's norm")
+hessian_distance = _measured(
+    "hessian_distance", r"\|\beta-\beta^\star\|_H", "distance to the optimum in the Hessian's norm"
+)
+slope_to_optimum = _measured("slope_to_optimum", r"\langle g,\beta-\beta^\star\rangle", "the gradient along that line")
+range_to_optimum = _measured(
+    "range_to_optimum", r"\operatorname{osc}((\beta-\beta^\star)^\top x)", "range of the predictors' changes along it"
+)
+
+# Two coefficient vectors: the instance's, and the upper corner of its box.
+drift = _measured("drift", "s", "range of the changes of the linear predictors between β and β′")
+kappa_here, kappa_there, L_here, L_there, nu_here, nu_there = (
+    _measured(f"{name}_{place}", rf"{latex}(\beta{prime})", f"{meaning} at one point")
+    for name, latex, meaning in (("kappa", r"\kappa", "κ"), ("L", "L_q", "L_q"), ("nu", r"\nu", "least curvature"))
+    for place, prime in (("here", ""), ("there", "'"))
+)
+weight_change = _measured("weight_change", r"\max|\log(W'/W)|", "largest change of a normalised risk weight")

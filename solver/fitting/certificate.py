@@ -1,0 +1,76 @@
+"""An a-posteriori bound on the distance from any coefficient vector to the exact optimum (claims `certificate/*`)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Evaluation, Floats
+from .likelihood import Likelihood
+
+EPS = float(np.finfo(float).eps)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Upper bounds: on the Euclidean distance to the exact optimum, on the excess of the loss per event, and on the
+    error of every coefficient, and of every linear combination of them, in its own standard errors."""
+
+    distance: float
+    gap: float
+    standard_errors: float
+
+
+class Curvature:
+    """A Hessian, factored on the scale of its own diagonal so that the columns' units do not matter."""
+
+    def __init__(self, hessian: Floats) -> None:
+        scales = np.sqrt(np.maximum(np.diag(hessian), 1e-290))
+        values, axes = np.linalg.eigh(hessian / np.outer(scales, scales))
+        self.least = float(values[0])
+        # `root @ root.T` is the inverse Hessian, so `v @ root` has the length of v in the inverse norm.
+        self.root: Floats = axes / np.sqrt(np.maximum(values, EPS)) / scales[:, None]
+
+    def solve(self, vector: Floats) -> Floats:
+        return np.asarray(self.root @ (vector @ self.root))
+
+    def norm(self, vector: Floats) -> float:
+        return float(np.linalg.norm(vector @ self.root))
+
+
+def _rounding(likelihood: Likelihood) -> float:
+    """The relative error allowed for: three sums over the rows in a chain, each taken in sqrt(N) runs of sqrt(N)."""
+    return (100 + 3 * math.sqrt(likelihood.rows)) * EPS
+
+
+def _gradient_noise(likelihood: Likelihood, kept: np.ndarray, curvature: Curvature) -> float:
+    """The most that the gradient's rounding can add to its norm, if each entry is off by that share of its column."""
+    return _rounding(likelihood) * float(likelihood.magnitudes[kept] @ np.linalg.norm(curvature.root, axis=1))
+
+
+def bounds(decrement: float, reach: float) -> tuple[float, float] | None:
+    """The distance in the Hessian's norm, and the gap, from the gradient's norm n and the rows' diameter R."""
+    level = reach * decrement
+    if not level < 1:
+        return None
+    if level < 1e-4:
+        # The closed forms lose their digits here; these are just above them.
+        return decrement * (1 + level), decrement**2 / 2 * (1 + level)
+    return -math.log1p(-level) / reach, (level + (1 - level) * math.log1p(-level)) / reach**2
+
+
+def certify(likelihood: Likelihood, kept: np.ndarray, here: Evaluation, curvature: Curvature) -> Certificate | None:
+    """`here` is the penalised loss per event, in the `kept` columns. None where no finite optimum can be shown."""
+    # The true Hessian is at least this fraction of the computed one.
+    trusted = 1 - len(here.gradient) * _rounding(likelihood) / max(curvature.least, 1e-300)
+    if trusted < 0.5:
+        return None
+    transform = np.zeros((len(kept), len(here.gradient)))
+    transform[kept] = curvature.root
+    decrement = curvature.norm(here.gradient) + _gradient_noise(likelihood, kept, curvature)
+    found = bounds(decrement / math.sqrt(trusted), 2 * likelihood.reach(transform) / math.sqrt(trusted))
+    if found is None:
+        return None
+    distance = found[0] / math.sqrt(trusted)
+    longest_axis = float(np.linalg.norm(curvature.root, 2))
+    return Certificate(distance * longest_axis, found[1], distance * math.sqrt(likelihood.total_weight))

@@ -1,0 +1,115 @@
+"""One pass of the partial likelihood over sorted rows.
+
+Efron's k-th of d denominators is a mixture of two prefixes, the risk set and the risk set without its events, with the
+weights 1 - k/d and k/d. So both tie rules are sums over prefixes, plus a term for the spread between the two means.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import NO_HESSIAN, Floats, Ints, weighted_gram
+from ..prefixes import Prefixes
+from .layout import Layout
+
+BLOCK_CELLS = 40_000
+DEATHS_AT_ONCE = 1 << 16
+
+
+def block_rows(columns: int) -> int:
+    """Enough rows to keep BLAS busy, and few enough to stay in the cache."""
+    return max(BLOCK_CELLS // columns, 1024)
+
+
+class Sweep(NamedTuple):
+    """What follows from the linear predictors alone.
+
+    `log_denominators` is a mean over each failure time's events.
+    `mixture` is each row's expected number of events, and `log_hazards` the logs of the baseline hazard's jumps.
+    `tied` lists the failure times with an Efron correction, and `spreads` their weights for the difference of means.
+    """
+
+    log_denominators: Floats
+    mixture: Floats
+    log_hazards: Floats
+    tied: Ints
+    spreads: Floats
+
+
+def sweep(layout: Layout, log_weights: Floats, efron: bool, also: tuple[Ints, Floats] | None = None) -> Sweep:
+    """`also` adds the laws of further prefixes to the mixture, given by their ends and coefficients."""
+    prefixes = Prefixes(NO_HESSIAN, log_weights, layout.strata_starts)
+    sizes, coefficients = layout.ends, layout.death_weights
+    log_totals = prefixes.log_totals(sizes)
+    log_hazards = layout.log_death_weights - log_totals
+    tied, spreads = layout.tied_times if efron else layout.tied_times[:0], np.empty(0)
+    if len(tied):
+        firsts, deaths = layout.firsts[tied], layout.deaths[tied]
+        has_rest = firsts > layout.strata_starts[layout.stratum_of_time[tied]]
+        rest = np.zeros(len(tied))
+        rest[has_rest] = prefixes.fractions(firsts[has_rest], sizes[tied][has_rest])
+        logs, inverses, shares, variances = _efron_means(deaths, rest)
+        weights = coefficients[tied]
+        log_totals[tied] += logs
+        log_hazards[tied] += np.log(inverses)
+        sizes = np.concatenate([sizes, firsts[has_rest]])
+        coefficients = np.concatenate([coefficients, (weights * shares)[has_rest]])
+        coefficients[tied] -= weights * shares
+        tied, spreads = tied[has_rest], (weights * variances)[has_rest]
+    if also is not None:
+        sizes, coefficients = np.concatenate([sizes, also[0]]), np.concatenate([coefficients, also[1]])
+    return Sweep(log_totals, prefixes.mixture(sizes, coefficients), log_hazards, tied, spreads)
+
+
+def _efron_means(deaths: Ints, rest: Floats) -> Floats:
+    """For each time, the means over its events of log u, 1/u, p and p(1 - p).
+
+    u is the denominator as a fraction of the whole risk set's, and p the part of it that the shorter prefix holds.
+    """
+    sums = np.zeros((4, len(deaths)))
+    stops = np.cumsum(deaths)
+    for begin in range(0, int(stops[-1]), DEATHS_AT_ONCE):
+        end = min(begin + DEATHS_AT_ONCE, int(stops[-1]))
+        times = slice(np.searchsorted(stops, begin, side="right"), np.searchsorted(stops, end) + 1)
+        starts = np.maximum(stops[times] - deaths[times], begin) - begin
+        counts = np.diff(starts, append=end - begin)
+        remaining = (np.repeat(stops[times], counts) - np.arange(begin, end)) / np.repeat(deaths[times], counts)
+        shorter = (1 - remaining) * np.repeat(rest[times], counts)
+        fraction = remaining + shorter
+        share = shorter / fraction
+        for row, values in zip(sums, (np.log(fraction), 1 / fraction, share, share * (1 - share)), strict=True):
+            row[times] += np.add.reduceat(values, starts)
+    return np.asarray(sums / deaths)
+
+
+def information(
+    layout: Layout, log_weights: Floats, swept: Sweep, read: Callable[[slice], Floats], columns: int
+) -> Floats:
+    """The Hessian, a block of sorted rows at a time. All that went before enters a block as one row: its mean."""
+    total = np.zeros((columns, columns))
+    count, step = len(log_weights), block_rows(columns)
+    firsts, ends = layout.firsts[swept.tied], layout.ends[swept.tied]
+    carried_mean, carried_weight, open_mean = np.zeros(columns), float(log_weights[0]), np.zeros(columns)
+    for begin in range(0, count, step):
+        block, end = slice(begin, begin + step), min(begin + step, count)
+        inside = layout.strata_starts[slice(*np.searchsorted(layout.strata_starts, (max(begin, 1), end)))]
+        rows = read(block)
+        lead = int(begin > 0)
+        if lead:
+            rows = np.concatenate([carried_mean[None], rows])
+        own = slice(begin - lead, end)
+        weights = log_weights[own].copy()
+        weights[0] = carried_weight
+        prefixes = Prefixes(rows, weights, np.append(0, inside - own.start))
+        total += prefixes.covariance(swept.mixture[own])
+        # A tied time that ends here began here, or is the one left open by an earlier block.
+        closing = slice(*np.searchsorted(ends, (begin, end), side="right"))
+        if closing.stop > closing.start:
+            before = firsts[closing] - 1 - own.start
+            rest_means = np.where(before[:, None] >= 0, prefixes.means[np.maximum(before, 0)], open_mean)
+            total += weighted_gram(prefixes.means[ends[closing] - 1 - own.start] - rest_means, swept.spreads[closing])
+        if closing.stop < len(ends) and own.start < firsts[closing.stop] <= end:
+            open_mean = prefixes.means[firsts[closing.stop] - 1 - own.start]
+        carried_mean, carried_weight = prefixes.means[-1], float(prefixes.log_totals(np.array([len(rows)]))[0])
+    return total

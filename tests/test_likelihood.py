@@ -1,0 +1,145 @@
+"""The fit's pass against the textbook formulas in mpmath, and the certificate against the truth."""
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from coxcert.checks import fuzzing
+from coxcert.checks.bridge import solver_risk_sets
+from coxcert.solver.fitting import sweep
+from coxcert.solver.fitting.certificate import Curvature, certify
+from coxcert.solver.fitting.concordance import concordance
+from coxcert.solver.fitting.exact import fit_exactly, start_at_zero
+from coxcert.solver.fitting.layout import arrange
+from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.theory.claims import CLAIMS
+from coxcert.theory.reference.measure import measure
+
+
+def random_cohort(seed, rows=25):
+    rng = np.random.default_rng(seed)
+    event = rng.random(rows) < rng.choice([0.3, 0.8, 1])
+    event[0] = True
+    strata = rng.integers(rng.choice([1, 3, 12]), size=rows) if rng.random() < 0.7 else None
+    weights = rng.uniform(0.2, 3, rows) if rng.random() < 0.5 else None
+    return (
+        rng.normal(size=(rows, 2)),
+        rng.integers(rng.choice([2, 6, 100]), size=rows).astype(float),
+        event,
+        strata,
+        weights,
+    )
+
+
+def textbook(x, time, event, strata, weights, beta, efron):
+    strata, weights = (np.ones(len(x)) if part is None else part for part in (strata, weights))
+    with mpmath.workdps(40):
+        rows = np.frompyfunc(mpmath.mpf, 1, 1)(x)
+        risks = np.frompyfunc(mpmath.exp, 1, 1)(rows @ beta) * weights
+        gradient, hessian = -(weights * event) @ rows, np.zeros((2, 2), dtype=object)
+        value = gradient @ beta
+        for stratum, moment in set(zip(strata[event], time[event], strict=True)):
+            at_risk = (strata == stratum) & (time >= moment)
+            failing = at_risk & event & (time == moment)
+            for k in range(failing.sum()):
+                mass = risks * (at_risk - failing * (efron * k / failing.sum()))
+                mean, share = mass @ rows / mass.sum(), weights[failing].mean()
+                value, gradient = value + share * mpmath.log(mass.sum()), gradient + share * mean
+                hessian = hessian + share * ((rows - mean).T * (mass / mass.sum())) @ (rows - mean)
+        return [np.array(part, dtype=float) for part in (value, gradient, hessian)]
+
+
+@settings(max_examples=120)
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 15, 2000]), st.sampled_from([1, 2, 7, 100]))
+def test_the_pass_in_blocks_of_any_size(seed, efron, stretch, block):
+    cohort, beta = random_cohort(seed), stretch * np.array([0.7, -0.4])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sweep, "block_rows", lambda columns: block)
+        patch.setattr(sweep, "DEATHS_AT_ONCE", block)
+        ours = CohortLikelihood(*cohort, efron=efron).evaluate(beta)
+    for computed, expected in zip(ours, textbook(*cohort, beta, efron), strict=True):
+        np.testing.assert_allclose(computed, expected, rtol=1e-10, atol=1e-10)
+
+
+@given(st.integers(0, 10**6))
+def test_concordance_against_all_pairs(seed):
+    x, time, event, strata, weights = random_cohort(seed, 40)
+    scores, mass = np.round(x[:, 0], 1), np.ones(40) if weights is None else weights
+    outlives = (time[:, None] < time) | ((time[:, None] == time) & ~event)
+    pairs = np.outer(mass * event, mass) * outlives * (1 if strata is None else strata[:, None] == strata)
+    expected = (pairs * (np.sign(scores[:, None] - scores) + 1) / 2).sum() / pairs.sum() if pairs.any() else np.nan
+    assert concordance(arrange(time, event, strata, weights), scores, weights) == pytest.approx(expected, nan_ok=True)
+
+
+def test_concordance_counts_past_32_bits():
+    rows = 150_000
+    time, scores = np.arange(rows, dtype=float), -np.arange(rows, dtype=float)
+    scores[-1] = 1
+    assert concordance(arrange(time, np.ones(rows, dtype=bool)), scores) == 1 - 2 / rows
+
+
+def certificate_at(likelihood, ridge, beta):
+    objective = start_at_zero(likelihood, ridge)[0]
+    here = objective.at(beta).objective
+    return certify(likelihood, objective.kept, here, Curvature(here.hessian)), here.value
+
+
+def test_the_solvers_certificate_covers_the_references_truth():
+    certified = 0
+    for instance in fuzzing.draw(CLAIMS["certificate/distance"], 150, 0):
+        risk, truth = solver_risk_sets(instance), measure(instance)
+        counts = [row.count for row in instance.rows]
+        columns = (
+            np.repeat([getattr(row, name) for row in instance.rows], counts, axis=0) for name in ("x", "time", "event")
+        )
+        likelihood = CohortLikelihood(*columns)
+        final = fit_exactly(likelihood, instance.ridge)
+        error = truth.math.norm(truth.math.array(final.coef.tolist()) - truth.free_optimum.theta)
+        assert error <= final.certificate.distance <= 1e-9 / risk.radius
+        if (found := certificate_at(likelihood, instance.ridge, np.array(instance.beta))[0]) is not None:
+            assert truth.offset <= found.distance
+            assert truth.exact_gap <= found.gap
+            certified += 1
+    assert certified > 100
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_certificate_with_ties_strata_and_weights_is_true_and_tight(seed):
+    likelihood = CohortLikelihood(*random_cohort(seed, 400), efron=True)
+    fit = fit_exactly(likelihood, 0.0)
+    move = np.random.default_rng(seed).normal(size=2) * 0.003
+    found, value = certificate_at(likelihood, 0.0, fit.coef + move)
+    assert 1 <= found.standard_errors / np.sqrt(move @ np.linalg.solve(fit.covariance, move)) < 1.1
+    assert 1 <= found.gap / (value + fit.log_likelihood / likelihood.total_weight) < 1.1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_separated_cohort_is_certified(seed):
+    x, time, event, *_ = random_cohort(seed, 80)
+    time, scale = time + np.random.default_rng(seed).random(80), 10.0 ** (seed - 6)
+    # By turns: a group without events, a column that orders the times, and a separating difference of two columns.
+    early = time < np.median(time)
+    extra = [~event | (time == time.max()), -time, x[:, 1] + early][seed % 3] * scale + 7 * scale
+    event = event & (time < time.max())
+    fit = fit_exactly(CohortLikelihood(np.column_stack([x, extra]), time, event), 0.0)
+    assert fit.certificate is None
+    assert fit.diverging[2]
+    assert seed % 3 == 1 or list(fit.diverging) == [False, seed % 3 == 2, True]
+
+
+@pytest.mark.parametrize("extreme", [1e3, 1e5, 1e7, 1e9, 1e12])
+def test_one_extreme_value_leaves_the_fit_of_the_rest(extreme):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(200, 2))
+    time, event = rng.exponential(np.exp(-x[:, 0])) + 1, np.ones(200, dtype=bool)
+    rest = fit_exactly(CohortLikelihood(x, time, event), 0.0)
+    whole = fit_exactly(
+        CohortLikelihood(np.vstack([x, [extreme, 1]]), np.append(time, 0.5), np.append(event, True)), 0.0
+    )
+    np.testing.assert_allclose(whole.coef, rest.coef, rtol=1e-8)
+    np.testing.assert_allclose(whole.covariance, rest.covariance, rtol=1e-7)
+    assert whole.log_likelihood == pytest.approx(rest.log_likelihood, abs=1e-7)
+    assert not whole.diverging.any()
+    assert whole.certificate is not None or extreme > 1e7

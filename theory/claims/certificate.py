@@ -1,0 +1,135 @@
+"""Our a-posteriori certificate of a fit, and how far the paper's constants can move around one."""
+
+from sympy import Derivative, Rational, exp, log, sqrt
+
+from .. import quantities as Q
+from ..claim import POSITIVE, REAL, UNIT, Claim, algebra, false_bounds, relation, textbook
+from .local import GROWTH_INTEGRAL, THIRD_MOMENT
+from .shared import EXACT_CURVATURE
+
+n, R, s = Q.decrement, Q.reach, Q.drift
+a, t, y = Q.variables("a t y")
+HYPOTHESES = {**EXACT_CURVATURE, "near": relation(R * n, "<", 1), "spread": relation(R, ">", 0)}
+DISTANCE_BOUND = -log(1 - R * n) / R
+SHARED_STEPS = (
+    THIRD_MOMENT,
+    textbook(
+        "Cauchy-Schwarz inequality",
+        "In the Hessian's norm, for the range of the predictors' changes.",
+        Q.range_to_optimum,
+        "<=",
+        R * Q.hessian_distance,
+    ),
+    textbook("Cauchy-Schwarz inequality", "And for the slope.", Q.slope_to_optimum, "<=", n * Q.hessian_distance),
+)
+
+DISTANCE = Claim(
+    id="certificate/distance",
+    number="The certificate",
+    title="The distance from any point to the exact fit",
+    setting="cox-fit",
+    ours=True,
+    hypotheses=HYPOTHESES,
+    statement=relation(Q.hessian_distance, "<=", DISTANCE_BOUND),
+    also=(relation(Q.offset, "<=", DISTANCE_BOUND / sqrt(Q.nu)),),
+    steps=(
+        *SHARED_STEPS,
+        algebra(
+            "After a distance t the curvature is at least exp(−Rt); this is its integral.",
+            Derivative((1 - exp(-R * t)) / R, t),
+            "==",
+            exp(-R * t),
+            reach=POSITIVE,
+            t=POSITIVE,
+        ),
+        textbook(
+            "Grönwall's lemma",
+            "So the slope has risen by that much on reaching the optimum.",
+            Q.hessian_distance * (1 - exp(-R * Q.hessian_distance)) / R,
+            "<=",
+            Q.slope_to_optimum,
+        ),
+        algebra(
+            "With a = Rn, beyond Rt = −log(1 − a) it has risen by more than n, in every direction.",
+            1 - exp(log(1 - a) - y),
+            ">",
+            a,
+            a=UNIT,
+            y=POSITIVE,
+        ),
+        algebra(
+            "For a tiny a the solver uses this larger value.", -log(1 - a), "<=", a * (1 + a), a=(0, Rational(1, 2))
+        ),
+    ),
+    mutants=false_bounds(n, -log(1 - Rational(9, 10) * R * n) / (Rational(9, 10) * R)),
+)
+
+GAP = Claim(
+    id="certificate/gap",
+    number="The certificate",
+    title="The excess loss of any point",
+    setting="cox-fit",
+    ours=True,
+    hypotheses=HYPOTHESES,
+    statement=relation(Q.exact_gap, "<=", (R * n + (1 - R * n) * log(1 - R * n)) / R**2),
+    steps=(
+        *SHARED_STEPS,
+        GROWTH_INTEGRAL,
+        textbook(
+            "Taylor's theorem",
+            "From the point to the optimum.",
+            R**2 * Q.exact_gap,
+            "<=",
+            R**2 * Q.slope_to_optimum - (exp(-R * Q.hessian_distance) + R * Q.hessian_distance - 1),
+        ),
+        algebra(
+            "Maximise over the distance, with a = Rn and y = exp(−Rt).",
+            1 - y + (1 - a) * log(y),
+            "<=",
+            a + (1 - a) * log(1 - a),
+            cut_at=1 - a,
+            a=UNIT,
+            y=UNIT,
+        ),
+        algebra(
+            "For a tiny a the solver uses this larger value.",
+            a + (1 - a) * log(1 - a),
+            "<=",
+            a**2 * (1 + a) / 2,
+            a=(0, Rational(1, 2)),
+        ),
+    ),
+    mutants=false_bounds(n**2 / 2),
+)
+
+UNIFORM = Claim(
+    id="uniform/constants",
+    number="The audit",
+    title="The constants move slowly, so hypotheses at a point hold around it",
+    setting="cox-box",
+    ours=True,
+    statement=relation(Q.kappa_there, "<=", exp(2 * s) * Q.kappa_here),
+    also=(relation(Q.L_there, "<=", exp(s) * Q.L_here), relation(Q.nu_there, ">=", exp(-s) * Q.nu_here)),
+    steps=(
+        algebra(
+            "A predictor's change y and the log-normaliser's change t lie in one interval of length s.",
+            y - t,
+            "<=",
+            s,
+            drift=POSITIVE,
+            a=REAL,
+            y=(a, a + s),
+            t=(a, a + s),
+        ),
+        textbook(
+            "Monotonicity of the mean",
+            "κ is a mean of W², L_q a mean of W, and a variance a least mean of W times a square.",
+            Q.weight_change,
+            "<=",
+            s,
+        ),
+    ),
+    mutants=false_bounds(exp(Rational(18, 10) * s) * Q.kappa_here),
+)
+
+CLAIMS = (DISTANCE, GAP, UNIFORM)
