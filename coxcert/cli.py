@@ -8,10 +8,18 @@ import typer
 
 from . import __version__, terminal
 from .cohorts.errors import InputError
-from .commands import checking, fitting
+from .commands import checking, fitting, reproducing
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (checking.verify, checking.probe, fitting.fit, fitting.audit, checking.replay, checking.render):
+for command in (
+    checking.verify,
+    checking.probe,
+    fitting.fit,
+    fitting.audit,
+    reproducing.reproduce,
+    checking.replay,
+    checking.render,
+):
     app.command()(command)
 
 

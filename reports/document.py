@@ -3,6 +3,7 @@
 import json
 import math
 import platform
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ def published() -> Json:
     return figures
 
 
+@cache
 def published_tables() -> Json:
     """The paper's other tables, by data set."""
     tables: Json = json.loads(Path(__file__).with_name("published_tables.json").read_text(encoding="utf-8"))["datasets"]

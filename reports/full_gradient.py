@@ -1,5 +1,6 @@
 """Deterministic solvers of the exact objective, counted in the paper's vector units. The paper has neither."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -19,16 +20,18 @@ class Visit(NamedTuple):
     work: int
     beta: Floats
     value: float
+    seconds: float
 
 
 def lbfgs(risk: RiskSets, ridge: float) -> list[Visit]:
     """A gradient costs two units a row, X @ beta and X.T @ v, and the two-loop recursion four a stored pair."""
     visits: list[Visit] = []
+    started = time.perf_counter()
     cost = 2 * len(risk.x) + 4 * LBFGS_MEMORY + 7
 
     def objective(beta: Floats) -> tuple[float, Floats]:
         value, gradient, _ = exact_objective(risk, beta, ridge, hessian=False)
-        visits.append(Visit(cost * (len(visits) + 1), beta.copy(), value))
+        visits.append(Visit(cost * (len(visits) + 1), beta.copy(), value, time.perf_counter() - started))
         return value, gradient
 
     options = {"maxcor": LBFGS_MEMORY, "ftol": 0.0, "gtol": 1e-9, "maxfun": 1000}
@@ -39,12 +42,13 @@ def lbfgs(risk: RiskSets, ridge: float) -> list[Visit]:
 def newton(risk: RiskSets, ridge: float) -> list[Visit]:
     """To the gradient's cost add, for each row, four passes for its deviation and d for its outer product; and d^2."""
     visits: list[Visit] = []
+    started = time.perf_counter()
     rows, columns = risk.x.shape
     cost = (6 + columns) * rows + columns**2
 
     def objective(beta: Floats) -> Evaluation:
         evaluation = exact_objective(risk, beta, ridge)
-        visits.append(Visit(cost * (len(visits) + 1), beta.copy(), evaluation.value))
+        visits.append(Visit(cost * (len(visits) + 1), beta.copy(), evaluation.value, time.perf_counter() - started))
         return evaluation
 
     minimise(objective, np.zeros(columns))

@@ -11,6 +11,7 @@ from ..checks.prover import Outcome, prove
 from ..checks.solver_measures import SolverMeasures
 from ..checks.verdict import sides
 from ..solver.constants import kappa, leaver_ratio
+from ..solver.methods.softplus import RADIUS, SHIFT_CLIP
 from ..theory import quantities as Q
 from ..theory.arithmetic import FLOAT_DIGITS, arithmetic
 from ..theory.claim import REAL, ranges, relation
@@ -22,22 +23,19 @@ from ..theory.reference.measure import measure
 from .document import Json, published, published_tables
 from .full_gradient import lbfgs
 
-BALL_RADIUS = 10.0
-SHIFT_CLIP = 40
-
 
 def dataset_facts(name: str, measures: SolverMeasures, optimum: float) -> Json:
     """What the notes need of one data set, from its measures at the fit and the paper's delta and rho."""
     risk, beta = measures.point.risk, measures.point.beta
     longest = risk.x[np.argsort(np.einsum("ij,ij->i", risk.x, risk.x))[-4:]]
-    on_sphere = [BALL_RADIUS * direction / np.linalg.norm(direction) for direction in (beta, *longest)]
+    on_sphere = [RADIUS * direction / np.linalg.norm(direction) for direction in (beta, *longest)]
     best_gap = min(published()["datasets"][name]["median_gap"].values())
     passing = [visit.work for visit in lbfgs(risk, measures.ridge) if visit.value - optimum < best_gap]
     tables = published_tables()[name]
     return {
         "ball_rho_kappa": measures.rho * max(kappa(risk, point) for point in on_sphere),
         "ball_leavers": float(measures.r) * max(leaver_ratio(risk, point, measures.q) for point in on_sphere),
-        "ball_M": BALL_RADIUS * measures.X,
+        "ball_M": RADIUS * measures.X,
         "step_excess": tables["selected"]["softplus"][-1] / float(measures.rho / (4 * evaluate(Q.A_K, measures))),
         "smallest_risk_set": int(risk.sizes[-1]),
         "c": float(measures.c),
@@ -110,7 +108,7 @@ def _dataset_notes(studies: Json) -> Iterator[Json]:
         "The experiments lie outside the theorems' hypotheses",
         "The theorems need ρκ ≤ 1/9 and L_q·r ≤ 1/2 on the whole radius-10 ball, a constant step of at most ρ/(4C), "
         f"and shifts clipped at the predictors' bound M. The experiments use a decaying step, averaging and a clip at "
-        f"±{SHIFT_CLIP}. The first two columns are the largest values at five points of the ball, so lower bounds. "
+        f"±{SHIFT_CLIP:g}. The first two columns are the largest values at five points of the ball, so lower bounds. "
         "The paper says that its own checks are pointwise.",
         [row for row in rows if row["step_excess"] > 1 or row["ball_leavers"] > 1 / 2],
         {"ρκ": "ball_rho_kappa", "L_q·r": "ball_leavers", "First step ÷ ρ/(4C)": "step_excess", "M": "ball_M"},

@@ -12,6 +12,7 @@ from math_core import LatexToMathML
 from . import bound_figures, fit_figures, graph
 from .document import Json
 from .figures import power_of_ten
+from .reproduction import trajectories
 
 HERE = Path(__file__).parent
 OPERATORS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">", "==": "="}
@@ -62,6 +63,7 @@ def _environment() -> Environment:
         "math_font": font,
         "bound_figures": bound_figures,
         "fit_figures": fit_figures,
+        "trajectories": trajectories,
         "graph_layout": graph.layout,
     }
     return environment

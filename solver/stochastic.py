@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Floats, Ints
 from .domains import Domain
 from .softplus import check_rho, softplus_weight
 
@@ -95,7 +95,7 @@ class Iteration:
         self._start = self.theta
         self.total = np.zeros_like(self.theta)
         self.updates = 0
-        self.projected: Bools = np.zeros(runs, dtype=bool)
+        self.projections = np.zeros(runs, dtype=np.int64)
         self._row_starts = groups * np.arange(runs)[:, None]
         self._samples = self._sample_stream([np.random.default_rng(seed) for seed in seeds])
 
@@ -135,7 +135,8 @@ class Iteration:
         steps = self.steps / (1 + self.updates / self.schedule.decay) ** 0.5
         moved = self.theta - steps * direction
         self.theta = self.domain.project(moved)
-        self.projected = (self.theta != moved).any(axis=1)
+        if self.theta is not moved:
+            self.projections += (self.theta != moved).any(axis=1)
         lowest, highest = self.shift_range
         self.shifts = np.minimum(np.maximum(self.shifts - steps * shift_direction, lowest), highest)
         self.total += self.theta

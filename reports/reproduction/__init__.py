@@ -1,0 +1,1 @@
+"""`coxcert reproduce`: the paper's experiments, run again from its description."""
