@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+EXTRAS_data := data
+EXTRAS_test := data,dask,test
+EXTRAS_lint := lint
 
 .PHONY: report test lint
 
@@ -18,5 +21,5 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[data,$*]'
+	$(BIN)/python -m pip install --quiet --editable '.[$(EXTRAS_$*)]'
 	@touch $@

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .design import Bools, Category, Column, Floats, Places, as_category, missing
+from .design import Bools, Category, Column, Floats, Places, as_category, in_level_order, missing
 from .errors import InputError
 
 Cells: TypeAlias = pa.ChunkedArray
@@ -130,9 +130,7 @@ class Parser:
         text = cells.cast(pa.string())
         spellings = text.drop_null().unique()
         composed = [unicodedata.normalize("NFC", spelling) for spelling in spellings.to_pylist()]
-        levels = sorted(set(composed))
-        if all(level.removeprefix("-").isdecimal() and len(level) < 100 for level in levels):
-            levels.sort(key=int)
+        levels = in_level_order(set(composed))
         code_of = {level: code for code, level in enumerate(levels)}
         codes = np.array([*map(code_of.__getitem__, composed), -1])[
             pc.index_in(text, spellings).fill_null(-1).to_numpy()
@@ -155,15 +153,15 @@ class Parser:
                 )
         return category
 
-    def events(self, name: str, cells: Cells, event_value: str | None, remedy: str) -> Floats:
-        """1, 0, or NaN where the cell is missing."""
+    def events(self, name: str, cells: Cells, event_value: str | None, remedy: str, *, partial: bool = False) -> Floats:
+        """1, 0, or NaN where the cell is missing. A `partial` table need not hold the event value."""
         category = self.category(name, cells, check_case=False)
         words = [_event_word(level) for level in category.levels]
         listed = ", ".join(category.levels[:8]) + (", ..." if len(words) > 8 else "")
         if event_value is not None:
             wanted = _event_word(event_value)
             same = [word == wanted or EVENT_WORDS.get(word, -1) == EVENT_WORDS.get(wanted, -2) for word in words]
-            if not any(same):
+            if not any(same) and not partial:
                 raise InputError(
                     f"Column '{name}' never holds the event value '{event_value}'. Choose one of: {listed}."
                 )

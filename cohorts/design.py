@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,11 +54,12 @@ class Places:
 
     numbers: Ints | None = None
     missing_remedy: str = "Drop or fill in such rows first."
+    within: str = ""
 
     def first(self, name: str, wrong: Bools) -> str:
         index, more = int(wrong.argmax()), int(wrong.sum()) - 1
         row = index + 1 if self.numbers is None else int(self.numbers[index])
-        return f"Column '{name}', row {row}" + (f" (and {more:,} more)" if more else "")
+        return f"Column '{name}', row {row}{self.within}" + (f" (and {more:,} more)" if more else "")
 
     def require_present(self, name: str, column: Column) -> None:
         if (absent := missing(column)).any():
@@ -165,6 +167,14 @@ def coding_for(levels: Mapping[str, tuple[str, ...] | None], rows: int, remedy: 
     if len(set(names)) < len(names):
         raise InputError(f"Two coefficients would be named '{max(names, key=names.count)}'. Rename one of the columns.")
     return coding
+
+
+def in_level_order(levels: Iterable[str]) -> tuple[str, ...]:
+    """Sorted as text, or as numbers if they all are numbers."""
+    ordered = sorted(levels)
+    if all(re.fullmatch(r"-?[0-9]{1,99}(\.[0-9]+)?(e[-+][0-9]{1,3})?", level) for level in ordered):
+        ordered.sort(key=Decimal)
+    return tuple(ordered)
 
 
 def levels_of(columns: Mapping[str, Column]) -> dict[str, tuple[str, ...] | None]:

@@ -1,6 +1,7 @@
 """From a user's file and the columns that they name to a design."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ import pyarrow as pa
 
 from .cells import Cells, Parser, clean, decimal_marks
 from .design import (
+    Bools,
     Category,
     Column,
     Design,
@@ -24,7 +26,7 @@ from .design import (
 )
 from .errors import InputError
 from .formats import read_table
-from .table import Table, find_column
+from .table import Table, find_column, tidy
 
 LEAVE_OUT = "Name the columns to use with --covariates."
 MISSING_REMEDY = "Fill it in, or give --drop-missing to leave such rows out."
@@ -54,12 +56,28 @@ class Request:
 
 @dataclass(frozen=True)
 class Columns:
-    """The used columns by name, parsed. `roles` names the time, the event, and any strata and weights."""
+    """The used columns by name, parsed. `roles` names the time, the event, and any strata and weights.
+
+    `gaps` counts the missing values of dropped rows by column, and those rows under the empty name.
+    """
 
     values: dict[str, Column]
     roles: dict[str, str]
     places: Places
     notes: list[str]
+    gaps: Counter[str] | None = None
+
+    def take(self, rows: Bools) -> "Columns":
+        values = {name: own.take(rows) if isinstance(own, Category) else own[rows] for name, own in self.values.items()}
+        numbers = None if self.places.numbers is None else self.places.numbers[rows]
+        return replace(self, values=values, places=replace(self.places, numbers=numbers))
+
+    @staticmethod
+    def gap_note(gaps: Counter[str], rows_left: int) -> str:
+        where = ", ".join(f"{name}: {count:,}" for name, count in gaps.items() if name and count)
+        return f"Dropped {gaps['']:,} of {gaps[''] + rows_left:,} rows for missing values" + (
+            f" ({where})." if where else "."
+        )
 
     @property
     def covariates(self) -> dict[str, Column]:
@@ -87,10 +105,8 @@ def read_design(path: Path, request: Request) -> Design:
         rows = len(columns.numbers("time"))
         if rows == 0:
             raise InputError("No row is left: every one has a missing value. " + LEAVE_OUT)
-        for name, column in columns.covariates.items():
-            columns.places.require_present(name, column)
-            if request.covariates is None and not isinstance(column, Category) and looks_like_identifier(name, column):
-                raise InputError(f"Column '{name}' numbers the rows, like an identifier. {LEAVE_OUT}")
+        if request.covariates is None:
+            refuse_identifiers(columns)
         coding = coding_for(levels_of(columns.covariates), rows, LEAVE_OUT)
         columns.places.require_present(columns.roles["event"], columns.numbers("event"))
         strata = columns.values[columns.roles["strata"]] if request.strata is not None else None
@@ -101,10 +117,25 @@ def read_design(path: Path, request: Request) -> Design:
             columns.numbers("event") == 1,
             strata if isinstance(strata, Category) else None,
             columns.numbers("weights") if request.weights is not None else None,
-            columns.notes,
+            columns.notes + ([] if columns.gaps is None else [columns.gap_note(columns.gaps, rows)]),
             columns.places.numbers,
         )
         return checked_design(design, columns.places, columns.roles)
+
+
+def refuse_identifiers(columns: Columns) -> None:
+    for name, column in columns.covariates.items():
+        if not isinstance(column, Category) and looks_like_identifier(name, column):
+            raise InputError(f"Column '{name}' numbers the rows, like an identifier. {LEAVE_OUT}")
+
+
+def stored_names(names: list[str], request: Request) -> list[str]:
+    """Those of a file's columns that the request names."""
+    wanted, tidied = (
+        [*request.roles.values(), *(request.covariates or ()), *request.categorical],
+        list(map(tidy, names)),
+    )
+    return list(dict.fromkeys(names[find_column(name, tidied)] for name in wanted))
 
 
 def _is_empty(cells: Cells) -> bool:
@@ -137,7 +168,8 @@ def _other_columns(table: Table, taken: set[int], notes: list[str]) -> list[int]
     return others
 
 
-def parse(table: Table, request: Request) -> Columns:
+def parse(table: Table, request: Request, *, partial: bool = False) -> Columns:
+    """A `partial` table is one partition of a larger one."""
     notes = list(table.notes)
     roles = {role: find_column(name, table.names) for role, name in request.roles.items()}
     if request.covariates is None:
@@ -155,7 +187,7 @@ def parse(table: Table, request: Request) -> Columns:
     cells = {index: _clean(table.names[index], table.columns[index]) for index in used}
 
     filled = _filled_rows(table, cells)
-    if not filled.any():
+    if not filled.any() and not partial:
         raise InputError("It has a header but no rows.")
     if not filled.all():
         cells = {index: column.filter(pa.array(filled)) for index, column in cells.items()}
@@ -176,7 +208,11 @@ def parse(table: Table, request: Request) -> Columns:
         name = table.names[index]
         if index == roles["event"]:
             return parser.events(
-                name, cells[index], request.event_value, "or name the event's value with --event-value."
+                name,
+                cells[index],
+                request.event_value,
+                "or name the event's value with --event-value.",
+                partial=partial,
             )
         if index in categorical and index != roles["time"] and index != roles.get("weights"):
             return parser.category(name, cells[index])
@@ -197,16 +233,5 @@ def _filled_rows(table: Table, used: dict[int, Cells]) -> np.ndarray:
 
 def _complete_rows(columns: Columns) -> Columns:
     gaps = {name: missing(column) for name, column in columns.values.items()}
-    kept = ~np.logical_or.reduce(list(gaps.values()))
-    where = ", ".join(f"{name}: {int(gap.sum()):,}" for name, gap in gaps.items() if gap.any())
-    note = f"Dropped {int((~kept).sum()):,} of {len(kept):,} rows for missing values" + (
-        f" ({where})." if where else "."
-    )
-    values = {
-        name: column.take(kept) if isinstance(column, Category) else column[kept]
-        for name, column in columns.values.items()
-    }
-    assert columns.places.numbers is not None
-    return Columns(
-        values, columns.roles, replace(columns.places, numbers=columns.places.numbers[kept]), [*columns.notes, note]
-    )
+    gaps[""] = np.logical_or.reduce(list(gaps.values()))
+    return replace(columns.take(~gaps[""]), gaps=Counter({name: int(gap.sum()) for name, gap in gaps.items()}))

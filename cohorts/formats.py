@@ -9,16 +9,12 @@ from collections.abc import Iterator, Sequence
 from io import BytesIO
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
+from . import parquet
 from .delimited import read_delimited
 from .errors import InputError, unknown_name
-from .table import HEADER_SEARCH_ROWS, Table, from_rows, header_score, require_file_width, tidy
+from .table import HEADER_SEARCH_ROWS, Table, from_rows, header_score
 
-PARQUET = b"PAR1"
 OLD_EXCEL = bytes.fromhex("d0cf11e0")
 GZIP = bytes.fromhex("1f8b")
 
@@ -26,42 +22,20 @@ GZIP = bytes.fromhex("1f8b")
 def read_table(path: Path, wanted: Sequence[str], encoding: str | None = None, sheet: str | None = None) -> Table:
     """`wanted` are names that the header must hold; they tell it from a title."""
     try:
-        if path.is_dir():
-            return _read_parquet(path)
+        if parquet.is_parquet(path):
+            return parquet.Source(path).whole().read()
         data = path.read_bytes()
         if data.startswith(GZIP):
             data = gzip.decompress(data)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"It cannot be read: {getattr(error, 'strerror', None) or error}.") from None
-    if data.startswith(PARQUET):
-        return _read_parquet(pa.BufferReader(data))
+    if data.startswith(parquet.MAGIC):
+        return parquet.read_bytes(data)
     if data.startswith(b"PK\x03\x04"):
         return _read_workbook(data, wanted, sheet)
     if data.startswith(OLD_EXCEL):
         raise InputError("It is an old or password-protected Excel file. Save it as a plain xlsx or as CSV.")
     return read_delimited(data, wanted, encoding)
-
-
-def _read_parquet(source: Any) -> Table:
-    import pyarrow.parquet
-
-    try:
-        return from_arrow(pyarrow.parquet.read_table(source))
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"It is not a whole Parquet file ({error}). Write or copy it again.") from None
-
-
-def from_arrow(table: pa.Table) -> Table:
-    require_file_width(table.num_columns)
-    # pandas stores an unnamed index as a column.
-    kept = [
-        index
-        for index, name in enumerate(table.column_names)
-        if not re.fullmatch(r"__index_level_\d+__|__null_dask_index__", name)
-    ]
-    return Table(
-        [tidy(table.column_names[i]) for i in kept], [table.column(i) for i in kept], np.arange(1, len(table) + 1)
-    )
 
 
 def _cell_text(value: object) -> str:

@@ -1,5 +1,6 @@
 """A table of cells as a file holds it, and the search for its header."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -110,3 +111,11 @@ def from_rows(header: Sequence[str], rows: Iterable[Sequence[str]], *, ragged: b
     return Table(
         names, [pa.chunked_array(column) for column in zip(*chunks, strict=True)], np.array(numbers, dtype=np.intp)
     )
+
+
+def from_arrow(table: pa.Table) -> Table:
+    require_file_width(table.num_columns)
+    # pandas and Dask store an unnamed index as a column.
+    names = table.column_names
+    kept = [i for i, name in enumerate(names) if not re.fullmatch(r"__index_level_\d+__|__null_dask_index__", name)]
+    return Table([tidy(names[i]) for i in kept], [table.column(i) for i in kept], np.arange(1, len(table) + 1))

@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from .cohorts.design import Design, Floats, checked_design, recode
 from .cohorts.errors import InputError, unknown_name
 from .inputs import PLACES, Covariates, numbers, read_covariates, read_outcome
+from .outofcore import require_dask
 from .reports.fit import Model, Options, fit_design
 from .solver.fitting.concordance import concordance, risk_scores
 from .solver.fitting.layout import arrange
@@ -60,9 +61,15 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """X is a NumPy array or a pandas or Polars frame; y is (time, event), or a structured array of the two."""
+        """X is a NumPy array or a pandas, Polars or Dask frame; y is (time, event), or a structured array."""
         options = Options(self.ridge, self.ties, self.method, self.tol, self.random_state)
         options.require_support(strata=self.strata is not None, weights=sample_weight is not None)
+        if type(X).__module__.startswith("dask") and hasattr(X, "columns"):
+            require_dask()
+            from .outofcore.fitting import fit_frame
+
+            self._keep(*fit_frame(X, y, sample_weight, self.strata, options))
+            return self
         covariates = read_covariates(X, self.strata)
         self._keep(fit_design(self._design(covariates, y, sample_weight), options)[0], covariates)
         return self

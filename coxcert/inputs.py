@@ -49,7 +49,7 @@ def _as_frame(data: Any) -> Any:
     return frame if isinstance(frame, nw.DataFrame) else None
 
 
-def _column(name: str, series: Any, *, category: bool) -> Column:
+def frame_column(name: str, series: Any, places: Places, *, category: bool) -> Column:
     """A declared category stays one, even if its levels are numbers; text is read as a file's cells would be."""
     if series.dtype.is_numeric() or series.dtype == nw.Boolean:
         values = np.asarray(series.cast(nw.Float64).to_numpy(), dtype=float)
@@ -64,7 +64,7 @@ def _column(name: str, series: Any, *, category: bool) -> Column:
     cells = pa.chunked_array(
         [[None if gap else str(value) for value, gap in zip(series.to_list(), absent, strict=True)]], pa.string()
     )
-    parser = Parser(PLACES, category_remedy="If it is a category, give the column a categorical type.")
+    parser = Parser(places, category_remedy="If it is a category, give the column a categorical type.")
     if category or series.dtype in (nw.Categorical, nw.Enum):
         return parser.category(name, cells, check_case=False)
     return parser.column(name, clean(cells))
@@ -97,7 +97,7 @@ def require_finite(x: Floats, names: list[str]) -> None:
         PLACES.require_numbers(name, np.asarray(x[:, index], dtype=float))
 
 
-def _strata_position(strata: Hashable | None, names: list[str]) -> int | None:
+def strata_position(strata: Hashable | None, names: list[str]) -> int | None:
     if strata is None:
         return None
     if str(strata) in names:
@@ -124,7 +124,7 @@ def read_covariates(data: Any, strata: Hashable | None, fitted: Covariates | Non
                 f"X has {len(keys)} features, but CoxPH is expecting {len(fitted.names)} features as input."
             )
         names = fitted.names
-    position = _strata_position(strata, names)
+    position = strata_position(strata, names)
     require_width(len(names) - (position is not None))
     if array is not None and position is None and (fitted is None or not any(fitted.coding.levels.values())):
         require_finite(array, names)
@@ -135,7 +135,7 @@ def read_covariates(data: Any, strata: Hashable | None, fitted: Covariates | Non
     def column(index: int) -> Column:
         category = index == position or (fitted is not None and fitted.coding.levels[names[index]] is not None)
         if array is None:
-            return _column(names[index], frame.get_column(keys[index]), category=category)
+            return frame_column(names[index], frame.get_column(keys[index]), PLACES, category=category)
         return as_category(array[:, index]) if category else array[:, index]
 
     columns = {name: column(index) for index, name in enumerate(names)}
@@ -181,7 +181,11 @@ def read_outcome(y: Any, rows: int) -> tuple[Floats, Bools]:
     if (kinds[0] == "b" and kinds[1] != "b") or (labels and labels[0].lower() in ("event", "status")):
         parts.reverse()
     time, event = numbers("time", parts[0], rows), numbers("event", parts[1], rows)
-    if (unclear := (event != 0) & (event != 1)).any():
-        PLACES.require_present("event", event)
-        raise InputError(f"{PLACES.first('event', unclear)}: {event[unclear][0]:g} is neither 0 nor 1. {Y_FORMS}")
+    require_events(event, PLACES)
     return time, event == 1
+
+
+def require_events(event: Floats, places: Places) -> None:
+    if (unclear := (event != 0) & (event != 1)).any():
+        places.require_present("event", event)
+        raise InputError(f"{places.first('event', unclear)}: {event[unclear][0]:g} is neither 0 nor 1. {Y_FORMS}")

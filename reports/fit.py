@@ -13,7 +13,8 @@ from ..cohorts.errors import InputError
 from ..solver.arrays import Floats
 from ..solver.fitting.baseline import Baseline
 from ..solver.fitting.concordance import concordance, risk_scores
-from ..solver.fitting.exact import Fit, NoInformation, fit_exactly
+from ..solver.fitting.exact import Fit, NoInformation
+from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.likelihood import CohortLikelihood, Likelihood
 from ..solver.fitting.sampled import fit_by_sampling
 from .document import Json, header

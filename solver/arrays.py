@@ -26,15 +26,17 @@ def segment_lengths(starts: Ints, total: int) -> Ints:
     return np.diff(starts, append=total)
 
 
-def _run_length(count: int) -> int:
+def run_length(count: int) -> int:
     """Long sums are taken in runs of this length, so that their rounding is at worst of order sqrt(count) ulps."""
     return max(math.isqrt(count), 32)
 
 
 def running_sum(terms: Floats) -> Floats:
     if terms.ndim > 1:
-        return np.cumsum(terms, axis=0)
-    length = _run_length(len(terms))
+        # Each addition waits for the last, so two columns as one complex number take the time of one.
+        paired = terms.shape[1] % 2 == 0 and terms.flags.c_contiguous
+        return np.cumsum(terms.view(np.complex128), axis=0).view(np.float64) if paired else np.cumsum(terms, axis=0)
+    length = run_length(len(terms))
     whole = len(terms) // length * length
     sums = np.empty(len(terms))
     runs = np.cumsum(terms[:whole].reshape(-1, length), axis=1, out=sums[:whole].reshape(-1, length))
@@ -46,7 +48,7 @@ def running_sum(terms: Floats) -> Floats:
 
 def weighted_sum(weights: Floats, rows: Floats) -> Floats:
     """weights @ rows, in runs."""
-    length = _run_length(len(rows))
+    length = run_length(len(rows))
     whole = len(rows) // length * length
     runs = weights[:whole].reshape(-1, 1, length) @ rows[:whole].reshape(-1, length, rows.shape[1])
     return np.asarray(runs.sum(axis=(0, 1)) + weights[whole:] @ rows[whole:])
@@ -66,6 +68,11 @@ def segmented_cumsum(terms: Floats, starts: Ints) -> Floats:
     sums -= np.repeat(sums[starts], lengths, axis=0)
     sums += np.repeat(terms[starts], lengths, axis=0)
     return sums
+
+
+def segmented_tail_sum(terms: Floats, starts: Ints) -> Floats:
+    """The sums from each term to the end of its segment."""
+    return segmented_cumsum(terms[::-1], np.append(0, len(terms) - starts[:0:-1]))[::-1]
 
 
 def weighted_gram(rows: Floats, weights: Floats) -> Floats:

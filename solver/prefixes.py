@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints, segment_lengths, segmented_cumsum, weighted_gram
+from .arrays import Bools, Floats, Ints, segment_lengths, segmented_cumsum, segmented_tail_sum, weighted_gram
 
 ONE_STRATUM: Ints = np.zeros(1, dtype=np.intp)
 # How far a stratum's first weight may lie below its largest, in logs, for one shift of the exponent to serve it.
@@ -47,10 +47,8 @@ class Prefixes:
 
     def _scan(self, terms: Floats, *, backwards: bool = False) -> Floats:
         """The sum over each row's prefix, or over the rest of its stratum, with the changes of scale between them."""
-        if self.steady and backwards:
-            return segmented_cumsum(terms[::-1], np.append(0, self._count - self.starts[:0:-1]))[::-1]
         if self.steady:
-            return segmented_cumsum(terms, self.starts)
+            return (segmented_tail_sum if backwards else segmented_cumsum)(terms, self.starts)
         sums = terms.copy()
         for stride, together in self._strides():
             decay = np.exp(np.where(together, self.scale[:-stride] - self.scale[stride:], -np.inf))

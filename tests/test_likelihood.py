@@ -11,7 +11,8 @@ from coxcert.checks.bridge import solver_risk_sets
 from coxcert.solver.fitting import sweep
 from coxcert.solver.fitting.certificate import Curvature, certify
 from coxcert.solver.fitting.concordance import concordance
-from coxcert.solver.fitting.exact import fit_exactly, start_at_zero
+from coxcert.solver.fitting.exact import start_at_zero
+from coxcert.solver.fitting.fast import fit_exactly
 from coxcert.solver.fitting.layout import arrange
 from coxcert.solver.fitting.likelihood import CohortLikelihood
 from coxcert.theory.claims import CLAIMS

@@ -13,6 +13,9 @@ from ..cohorts.storage import prepare_folder, write_atomically
 from ..terminal import short
 from .common import OUT, AsJson, Seed, deliver
 
+# A larger Parquet source is fitted out of core.
+IN_MEMORY_CELLS = 50_000_000
+
 File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, Parquet or xlsx, with a row for each subject.")]
 Time = Annotated[str, typer.Option(metavar="COL", help="The column of follow-up times.")]
 Event = Annotated[str, typer.Option(metavar="COL", help="The column of events: 0/1, true/false or yes/no.")]
@@ -41,6 +44,24 @@ def _names(text: str | None) -> tuple[str, ...] | None:
     )
 
 
+def _large_source(file: Path, *, forced: bool, in_memory_only: bool) -> Any:
+    """The Parquet source if it is to be fitted out of core, and otherwise None."""
+    from ..cohorts.parquet import Source, is_parquet
+    from ..outofcore import require_dask
+
+    if forced and in_memory_only:
+        raise InputError(
+            "The softplus method and --scores work in memory only; leave out --out-of-core and --scheduler."
+        )
+    if forced and file.exists() and not is_parquet(file):
+        raise InputError("An out-of-core fit reads a Parquet file or folder. Convert this file, or fit it in memory.")
+    source = Source(file) if is_parquet(file) and not in_memory_only else None
+    if source is None or not (forced or source.rows * len(source.schema) > IN_MEMORY_CELLS):
+        return None
+    require_dask()
+    return source
+
+
 def _tell(results: dict[str, Any]) -> None:
     for note in results["notes"]:
         terminal.warn(f"Note: {note}")
@@ -67,6 +88,10 @@ def fit(
     encoding: Encoding = None,
     sheet: Sheet = None,
     scores: Annotated[Path | None, typer.Option(metavar="FILE", help="Write each row's risk score, as CSV.")] = None,
+    out_of_core: Annotated[
+        bool, typer.Option("--out-of-core", help="Use Dask even for a small Parquet source.")
+    ] = False,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Fit Parquet on this Dask cluster.")] = None,
     out: Annotated[Path | None, OUT] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -96,13 +121,24 @@ def fit(
         raise InputError(f"--scores would overwrite {file}. Choose another name.")
     with terminal.progress_bar() as progress:
         progress("reading", 0, None)
-        design = read_design(file, request)
+        with about(file):
+            source = _large_source(
+                file, forced=out_of_core or scheduler is not None, in_memory_only=method == "softplus" or bool(scores)
+            )
+        design = read_design(file, request) if source is None else None
         if out is not None:
             prepare_folder(out)
         progress("fitting", 0, None)
         with about(file):
-            results, risk_scores = study_fit(design, options, file.name, lambda share: progress("sampling", share, 1))
-    if scores is not None and design.row_numbers is not None:
+            if design is None:
+                from ..outofcore.fitting import fit_parquet
+
+                results = fit_parquet(file, source, request, options, scheduler)
+            else:
+                results, risk_scores = study_fit(
+                    design, options, file.name, lambda share: progress("sampling", share, 1)
+                )
+    if scores is not None and design is not None and design.row_numbers is not None:
         lines = (
             f"{row},{score!r}\n" for row, score in zip(design.row_numbers.tolist(), risk_scores.tolist(), strict=True)
         )

@@ -31,7 +31,7 @@ def _cost(task: Task) -> float:
 
 def _selection(batches: list[Json], tasks: list[Task]) -> Json:
     """The least mean, over the tuning seeds, of the least validation loss. A tie goes to the earlier candidate."""
-    candidates = []
+    candidates: list[Json] = []
     for task, batch in zip(tasks, batches, strict=True):
         for step in task.steps:
             runs = [run for run in batch["runs"] if run["step"] == step]

@@ -8,6 +8,8 @@ import numpy as np
 from ..arrays import Evaluation, Floats
 from .likelihood import Likelihood
 
+# With R * n below this, a smaller R would improve the bounds by under a thousandth.
+NEGLIGIBLE_LEVEL = 1e-3
 EPS = float(np.finfo(float).eps)
 
 
@@ -59,8 +61,13 @@ def bounds(decrement: float, reach: float) -> tuple[float, float] | None:
     return -math.log1p(-level) / reach, (level + (1 - level) * math.log1p(-level)) / reach**2
 
 
-def certify(likelihood: Likelihood, kept: np.ndarray, here: Evaluation, curvature: Curvature) -> Certificate | None:
-    """`here` is the penalised loss per event, in the `kept` columns. None where no finite optimum can be shown."""
+def certify(
+    likelihood: Likelihood, kept: np.ndarray, here: Evaluation, curvature: Curvature, moved: float = 0.0
+) -> Certificate | None:
+    """`here` is the penalised loss per event, in the `kept` columns. None where no finite optimum can be shown.
+
+    The Hessian may be that of a point which is `moved` away in its own norm: that costs a factor exp(R * moved).
+    """
     # The true Hessian is at least this fraction of the computed one.
     trusted = 1 - len(here.gradient) * _rounding(likelihood) / max(curvature.least, 1e-300)
     if trusted < 0.5:
@@ -68,7 +75,9 @@ def certify(likelihood: Likelihood, kept: np.ndarray, here: Evaluation, curvatur
     transform = np.zeros((len(kept), len(here.gradient)))
     transform[kept] = curvature.root
     decrement = curvature.norm(here.gradient) + _gradient_noise(likelihood, kept, curvature)
-    found = bounds(decrement / math.sqrt(trusted), 2 * likelihood.reach(transform) / math.sqrt(trusted))
+    radius = likelihood.reach(transform, enough=NEGLIGIBLE_LEVEL / max(decrement, moved, 1e-300))
+    trusted *= math.exp(-min(2 * radius * moved, 700))
+    found = bounds(decrement / math.sqrt(trusted), 2 * radius / math.sqrt(trusted))
     if found is None:
         return None
     distance = found[0] / math.sqrt(trusted)

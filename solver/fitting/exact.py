@@ -68,10 +68,10 @@ class Objective:
         rounding = 1e-13 * (1 + abs(here.objective.value) + np.abs(here.beta) @ self.likelihood.magnitudes[self.kept])
         return bool(there.objective.value <= here.objective.value + 1e-4 * slope + rounding)
 
-    def result(self, here: Point, null_value: float) -> Fit:
+    def result(self, here: Point, null_value: float, moved: float = 0.0) -> Fit:
         beta, (value, gradient, hessian) = here
         events, kept, curvature = self.likelihood.total_weight, self.kept, Curvature(hessian)
-        certificate = certify(self.likelihood, kept, here.objective, curvature)
+        certificate = certify(self.likelihood, kept, here.objective, curvature, moved)
         inverse = curvature.root @ curvature.root.T
         covariance = np.full((len(kept), len(kept)), np.nan)
         covariance[np.ix_(kept, kept)] = inverse / events
@@ -125,12 +125,12 @@ def start_at_zero(likelihood: Likelihood, ridge: float) -> tuple[Objective, Poin
     return objective, objective.penalised(np.zeros(kept.sum()), null), null.value
 
 
-def newton(objective: Objective, here: Point) -> Point:
+def newton(objective: Objective, here: Point, tolerance: float = CONVERGED) -> Point:
     previous = np.inf
     for _ in range(MAX_STEPS):
         curvature = Curvature(here.objective.hessian)
         decrement = curvature.norm(here.objective.gradient)
-        if decrement <= CONVERGED or previous / 10 < decrement < STALLED:
+        if decrement <= tolerance or previous / 10 < decrement < STALLED:
             break
         step, previous = -curvature.solve(here.objective.gradient), decrement
         for _ in range(MAX_HALVINGS):
@@ -144,6 +144,6 @@ def newton(objective: Objective, here: Point) -> Point:
     return here
 
 
-def fit_exactly(likelihood: Likelihood, ridge: float) -> Fit:
+def fit_carefully(likelihood: Likelihood, ridge: float) -> Fit:
     objective, origin, null_value = start_at_zero(likelihood, ridge)
     return objective.result(newton(objective, origin), null_value)

@@ -53,9 +53,26 @@ def tie_tolerance(time: Floats) -> float:
     return TIME_TOLERANCE * float(np.mean(time))
 
 
+def _falling_order(time: Floats, tolerance: float) -> Ints:
+    """Sorting numbers is several times quicker than finding their order, so each time carries its row in its low bits.
+
+    The bits that this costs the time must lie far below the tolerance, within which the order does not matter.
+    """
+    bits, top = len(time).bit_length(), float(time.max())
+    resolution = (top - float(time.min())) / 2 ** (62 - bits)
+    if not 1e-290 < resolution < tolerance / 64:
+        return np.argsort(time)[::-1]
+    keys = ((top - time) / resolution).astype(np.int64)
+    keys <<= bits
+    keys |= np.arange(len(time))
+    keys.sort()
+    keys &= 2**bits - 1
+    return keys
+
+
 def sort_rows(time: Floats, strata: Ints | None, tolerance: float) -> tuple[Ints, Ints, Bools]:
     """The order by stratum and falling time, the strata's starts in it, and which rows begin a new time."""
-    order = np.argsort(time)[::-1]
+    order = _falling_order(time, tolerance)
     starts = np.zeros(1, dtype=np.intp)
     if strata is not None:
         # Narrow integers are sorted by radix, in linear time.

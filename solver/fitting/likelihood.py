@@ -5,10 +5,12 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_sum
+from ..arrays import Bools, Evaluation, Floats, Ints, weighted_sum
 from .baseline import Baseline
 from .layout import Layout, arrange
-from .sweep import Sweep, block_rows, information, sweep
+from .pilot import pilot_rows, pilot_size
+from .rows import Rows
+from .sweep import block_rows
 
 SAMPLE_ROWS = 2048
 # Columns further from zero than this many spreads are centred, at the cost of a copy.
@@ -28,13 +30,19 @@ class Likelihood(Protocol):
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
         """Summed over the events, with no penalty."""
 
-    def reach(self, transform: Floats) -> float:
-        """The largest norm of (row - centre) @ transform."""
+    def null_value(self) -> float:
+        """The value at zero."""
+
+    def reach(self, transform: Floats, enough: float = 0.0) -> float:
+        """The radius of a ball around all of rows @ transform. It need not be tight if it is below `enough`."""
+
+    def pilot(self) -> "Likelihood | None":
+        """A weighted subsample, whose fit is a good start."""
 
 
 def centre_and_spread(x: Floats) -> tuple[Floats, Floats]:
     """From evenly spaced rows. The median is not dragged away by one extreme value."""
-    sample = np.asarray(x[:: max(1, len(x) // SAMPLE_ROWS)])
+    sample = np.asarray(x[:: max(1, len(x) // SAMPLE_ROWS)], dtype=float)
     centre = np.median(sample, axis=0)
     return centre, np.abs(sample - centre).mean(axis=0)
 
@@ -48,7 +56,7 @@ def largest_norm(x: Floats, centre: Floats, transform: Floats) -> float:
 
 
 class CohortLikelihood:
-    """The rows stay where and as they are; only the Hessian reads them in sorted order."""
+    """A cohort in memory."""
 
     def __init__(
         self,
@@ -60,7 +68,8 @@ class CohortLikelihood:
         *,
         efron: bool = False,
     ) -> None:
-        self.time, self.efron, self.rows = time, efron, len(x)
+        self._time, self._event, self._strata, self.weights = time, event, strata, weights
+        self.efron, self.rows = efron, len(x)
         self.layout: Layout = arrange(time, event, strata, weights)
         self.total_weight = self.layout.total_weight
         self.centre, spread = centre_and_spread(x)
@@ -69,53 +78,60 @@ class CohortLikelihood:
         self.offset = np.where(far & (not isinstance(x, np.memmap)), self.centre, 0.0)
         self.x = x - self.offset if self.offset.any() else x
         self.magnitudes = spread + np.abs(self.centre - self.offset)
-        self._log_case_weights = None if weights is None else np.log(weights)[self.layout.order]
-        self._event_positions = self.layout.event_positions
-        self._event_weights = 1.0 if weights is None else weights[self.layout.order[self._event_positions]]
         self._last: tuple[Floats, Floats] | None = None
 
     @cached_property
+    def sorted(self) -> Rows:
+        return Rows(self.x, self.layout, self.weights, self.efron)
+
+    @cached_property
     def event_mean(self) -> Floats:
-        shares = np.zeros(self.rows)
-        shares[self.layout.order[self._event_positions]] = self._event_weights / self.total_weight
-        return weighted_sum(shares, self.x)
-
-    def predictors(self, beta: Floats) -> Floats:
-        """In sorted order."""
-        return np.asarray(self.x @ beta).take(self.layout.order)
-
-    def _sweep(self, beta: Floats) -> tuple[float, Floats, Sweep]:
-        log_weights = self.predictors(beta)
-        observed = log_weights[self._event_positions]
-        if self._log_case_weights is not None:
-            log_weights += self._log_case_weights
-        swept = sweep(self.layout, log_weights, self.efron)
-        self._last = beta.copy(), swept.log_hazards
-        # Event by event, so that a huge predictor cancels against its own denominator.
-        losses = np.repeat(swept.log_denominators, self.layout.deaths) - observed
-        return float(np.sum(self._event_weights * losses)), log_weights, swept
+        shares = self._event.astype(float) if self.weights is None else self._event * self.weights
+        return weighted_sum(shares, self.x) / self.total_weight
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
-        value, log_weights, swept = self._sweep(beta)
-        order = self.layout.order
-        curvature = NO_HESSIAN
-        if hessian:
-            curvature = information(
-                self.layout, log_weights, swept, lambda rows: self.x.take(order[rows], axis=0), len(beta)
-            )
-        # Expected minus observed events, row by row: a row that dominates its risk set cancels exactly.
-        residuals, unsorted = swept.mixture, log_weights
-        residuals[self._event_positions] -= self._event_weights
-        unsorted[order] = residuals
-        return Evaluation(value, weighted_sum(unsorted, self.x), curvature)
+        passed = self.sorted.run(beta, hessian)
+        self.remember(beta, passed.log_hazards)
+        return passed.objective
 
-    def reach(self, transform: Floats) -> float:
+    def remember(self, beta: Floats, log_hazards: Floats) -> None:
+        """The last pass is at the fit, so the baseline hazard needs none of its own."""
+        self._last = beta.copy(), log_hazards
+
+    def null_value(self) -> float:
+        return self.sorted.loss(np.zeros(self.x.shape[1]))[0]
+
+    def reach(self, transform: Floats, enough: float = 0.0) -> float:
+        # No row is longer than all of them together. That costs one product, and will do for a converged fit.
+        flat = np.asarray(self.x).ravel(order="K") if enough > 1e3 and self.x.dtype == float else None
+        if flat is not None and (crude := float(np.sqrt(flat @ flat) * np.linalg.norm(transform, 2))) <= enough:
+            return crude
         return largest_norm(self.x, self.centre - self.offset, transform)
+
+    def pilot(self) -> "CohortLikelihood | None":
+        time, event, strata, weights = self._time, self._event, self._strata, self.weights
+        if not (wanted := pilot_size(*self.x.shape)):
+            return None
+        chosen, factors = pilot_rows(event, strata, wanted)
+        if not event[chosen].any():
+            return None
+        own_strata, own_weights = (
+            None if strata is None else strata[chosen],
+            factors * (1 if weights is None else weights[chosen]),
+        )
+        return CohortLikelihood(
+            np.asarray(self.x[chosen], dtype=float),
+            time[chosen],
+            event[chosen],
+            own_strata,
+            own_weights,
+            efron=self.efron,
+        )
 
     def baseline(self, beta: Floats) -> Baseline:
         known = self._last is not None and np.array_equal(self._last[0], beta)
-        log_hazards = self._last[1] if known and self._last else self._sweep(beta)[2].log_hazards
-        times = self.time[self.layout.order[self.layout.firsts]]
+        log_hazards = self._last[1] if known and self._last else self.sorted.loss(beta)[2].log_hazards
+        times = self._time[self.layout.order[self.layout.firsts]]
         return Baseline(
             self.layout.stratum_of_time, times, log_hazards, float(self.offset @ beta), self.layout.tolerance
         )

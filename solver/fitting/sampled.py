@@ -39,11 +39,11 @@ def _round(
     coef, centre = objective.widened(here.beta), cohort.centre - cohort.offset
 
     def read_rows(positions: Ints) -> Floats:
-        rows = np.asarray(cohort.x.take(layout.order.take(positions), axis=0))
+        rows = np.asarray(cohort.x.take(layout.order.take(positions), axis=0), dtype=float)
         rows -= centre
         return rows @ whiten
 
-    predictors = cohort.predictors(coef) - centre @ coef
+    predictors = cohort.sorted.predictors(coef) - centre @ coef
     risk = RiskSets(predictors[:, None], layout.ends[::-1], layout.deaths[::-1], layout.event_positions[::-1])
     groups = group(risk, round(min(0.1, 0.4 * events**-0.25) * fineness**0.5, 9))
     shifts = groups.log_mean_exp(Prefixes(risk.x, predictors).log_means(risk.sizes))

@@ -28,6 +28,7 @@ class Sweep(NamedTuple):
     `log_denominators` is a mean over each failure time's events.
     `mixture` is each row's expected number of events, and `log_hazards` the logs of the baseline hazard's jumps.
     `tied` lists the failure times with an Efron correction, and `spreads` their weights for the difference of means.
+    The mixture is that of the prefixes which end at `sizes`, with `coefficients`.
     """
 
     log_denominators: Floats
@@ -35,6 +36,8 @@ class Sweep(NamedTuple):
     log_hazards: Floats
     tied: Ints
     spreads: Floats
+    sizes: Ints
+    coefficients: Floats
 
 
 def sweep(layout: Layout, log_weights: Floats, efron: bool, also: tuple[Ints, Floats] | None = None) -> Sweep:
@@ -59,7 +62,7 @@ def sweep(layout: Layout, log_weights: Floats, efron: bool, also: tuple[Ints, Fl
         tied, spreads = tied[has_rest], (weights * variances)[has_rest]
     if also is not None:
         sizes, coefficients = np.concatenate([sizes, also[0]]), np.concatenate([coefficients, also[1]])
-    return Sweep(log_totals, prefixes.mixture(sizes, coefficients), log_hazards, tied, spreads)
+    return Sweep(log_totals, prefixes.mixture(sizes, coefficients), log_hazards, tied, spreads, sizes, coefficients)
 
 
 def _efron_means(deaths: Ints, rest: Floats) -> Floats:
@@ -83,13 +86,30 @@ def _efron_means(deaths: Ints, rest: Floats) -> Floats:
     return np.asarray(sums / deaths)
 
 
+def tie_spread(
+    means: Floats, begin: int, before: Ints, lasts: Ints, spreads: Floats, open_mean: Floats
+) -> tuple[Floats, Floats]:
+    """Efron's term for the tied times that end in a block, whose prefix means from position `begin` on are `means`.
+
+    A tie's two prefixes end at `before` and `lasts`. At most one tie is open between blocks; `open_mean` is its shorter
+    prefix's mean, and the second result the same for the next block.
+    """
+    end = begin + len(means)
+    closing = slice(*np.searchsorted(lasts, (begin, end)))
+    places = before[closing] - begin
+    shorter = np.where(places[:, None] >= 0, means[np.maximum(places, 0)], open_mean)
+    if closing.stop < len(lasts) and begin <= before[closing.stop] < end:
+        open_mean = means[before[closing.stop] - begin]
+    return weighted_gram(means[lasts[closing] - begin] - shorter, spreads[closing]), open_mean
+
+
 def information(
     layout: Layout, log_weights: Floats, swept: Sweep, read: Callable[[slice], Floats], columns: int
 ) -> Floats:
     """The Hessian, a block of sorted rows at a time. All that went before enters a block as one row: its mean."""
     total = np.zeros((columns, columns))
     count, step = len(log_weights), block_rows(columns)
-    firsts, ends = layout.firsts[swept.tied], layout.ends[swept.tied]
+    before, lasts = layout.firsts[swept.tied] - 1, layout.ends[swept.tied] - 1
     carried_mean, carried_weight, open_mean = np.zeros(columns), float(log_weights[0]), np.zeros(columns)
     for begin in range(0, count, step):
         block, end = slice(begin, begin + step), min(begin + step, count)
@@ -103,13 +123,8 @@ def information(
         weights[0] = carried_weight
         prefixes = Prefixes(rows, weights, np.append(0, inside - own.start))
         total += prefixes.covariance(swept.mixture[own])
-        # A tied time that ends here began here, or is the one left open by an earlier block.
-        closing = slice(*np.searchsorted(ends, (begin, end), side="right"))
-        if closing.stop > closing.start:
-            before = firsts[closing] - 1 - own.start
-            rest_means = np.where(before[:, None] >= 0, prefixes.means[np.maximum(before, 0)], open_mean)
-            total += weighted_gram(prefixes.means[ends[closing] - 1 - own.start] - rest_means, swept.spreads[closing])
-        if closing.stop < len(ends) and own.start < firsts[closing.stop] <= end:
-            open_mean = prefixes.means[firsts[closing.stop] - 1 - own.start]
+        if len(lasts):
+            spread, open_mean = tie_spread(prefixes.means[lead:], begin, before, lasts, swept.spreads, open_mean)
+            total += spread
         carried_mean, carried_weight = prefixes.means[-1], float(prefixes.log_totals(np.array([len(rows)]))[0])
     return total

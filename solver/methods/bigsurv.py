@@ -52,4 +52,4 @@ class BigSurv(Baseline):
 
     @property
     def estimate(self) -> Floats:
-        return self.total / max(self.updates, 1)
+        return np.asarray(self.total / max(self.updates, 1))

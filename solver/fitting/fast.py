@@ -1,0 +1,69 @@
+"""The fast path of a large fit: start from a subsample's fit, take quasi-Newton passes, and end with one Hessian.
+
+It returns only a certified fit. At any sign of trouble it gives way to the careful path, which starts from zero.
+"""
+
+import numpy as np
+
+from ..arrays import Floats
+from .binned import BinnedLikelihood
+from .certificate import Curvature
+from .exact import Fit, NoInformation, Objective, Point, fit_carefully, independent_columns, newton, start_at_zero
+from .likelihood import CohortLikelihood, Likelihood
+
+# The gradient's norm in the inverse Hessian's: at which the Hessian is final, and at which the pilot's fit is.
+FINAL, ROUGH = 1e-8, 1e-2
+MAX_PASSES = 25
+
+
+def fit_exactly(likelihood: Likelihood, ridge: float) -> Fit:
+    pilot = likelihood.pilot()
+    fit = None if pilot is None else _fit_quickly(likelihood, pilot, ridge)
+    return fit if fit is not None and fit.certificate is not None else fit_carefully(likelihood, ridge)
+
+
+def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit | None:
+    try:
+        small, origin, _ = start_at_zero(pilot, ridge)
+    except NoInformation:
+        return None
+    start = newton(small, origin, ROUGH)
+    # A column that the pilot finds redundant may not be so among all the rows.
+    if not small.kept.all() and not np.array_equal(start_at_zero(likelihood, ridge)[0].kept, small.kept):
+        return None
+    if isinstance(likelihood, CohortLikelihood) and likelihood.x.dtype == float:
+        likelihood = BinnedLikelihood(likelihood)
+    objective = Objective(likelihood, ridge, small.kept)
+    here = _quasi_newton(objective, start.beta, Curvature(start.objective.hessian).root)
+    if here is None or (ridge == 0 and not independent_columns(here.objective.hessian, np.zeros(1)).all()):
+        return None
+    # One last Newton step squares the error. It is too short to change the Hessian, so only the gradient is renewed.
+    here = newton(objective, here, FINAL)
+    curvature = Curvature(here.objective.hessian)
+    final = objective.at(here.beta - curvature.solve(here.objective.gradient), hessian=False)
+    final = final._replace(objective=final.objective._replace(hessian=here.objective.hessian))
+    moved = curvature.norm(here.objective.gradient)
+    return objective.result(final, likelihood.null_value(), moved) if moved <= FINAL else None
+
+
+def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | None:
+    """BFGS from the pilot's Hessian, on the exact gradient. The pass expected to be the last has the Hessian."""
+    inverse = root @ root.T
+    here, previous = objective.at(beta, hessian=False), 0.0
+    for _ in range(MAX_PASSES):
+        step = -inverse @ here.objective.gradient
+        decrement = float(np.sqrt(abs(step @ here.objective.gradient)))
+        last = decrement * min(1.0, 2 * decrement / previous if previous else 1.0) <= FINAL
+        there = objective.at(here.beta + step, hessian=last)
+        if not objective.is_no_worse(there, here):
+            return None
+        if last:
+            return there
+        change = there.objective.gradient - here.objective.gradient
+        if (bend := float(change @ step)) > 0:
+            pulled = inverse @ change / bend
+            inverse += (
+                (1 + change @ pulled) / bend * np.outer(step, step) - np.outer(step, pulled) - np.outer(pulled, step)
+            )
+        here, previous = there, decrement
+    return objective.at(here.beta)

@@ -1,0 +1,28 @@
+"""The subsample whose fit starts a large one."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+
+PILOT_SHARE, PILOT_ROWS_PER_COLUMN, MANY_STRATA = 32, 100, 32
+
+
+def pilot_rows(event: Bools, strata: Ints | None, wanted: int) -> tuple[Ints, Floats]:
+    """About `wanted` evenly spaced rows, with the weights that make them stand for all.
+
+    Many small strata are taken whole. Otherwise half are events, which carry the information even where they are rare.
+    """
+    stride = -(-len(event) // wanted)
+    if strata is not None and strata.max() >= MANY_STRATA * stride:
+        chosen = np.flatnonzero(strata % stride == 0)
+        return chosen, np.ones(len(chosen))
+    kinds = [rows for rows in (np.flatnonzero(event), np.flatnonzero(~event)) if len(rows)]
+    samples = [rows[:: -(-len(rows) * len(kinds) // wanted)] for rows in kinds]
+    weights = [np.full(len(sample), len(rows) / len(sample)) for rows, sample in zip(kinds, samples, strict=True)]
+    return np.concatenate(samples), np.concatenate(weights)
+
+
+def pilot_size(rows: int, columns: int) -> int:
+    """0 where the cohort is too small for a pilot to pay."""
+    wanted = min(max(rows // PILOT_SHARE, PILOT_ROWS_PER_COLUMN * columns, 2000), max(100_000, 40 * columns))
+    return wanted if 4 * wanted <= rows else 0

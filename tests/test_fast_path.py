@@ -1,0 +1,115 @@
+"""The fast path gives the careful path's fit, and gives way to it when it must."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from coxcert import CoxPH
+from coxcert.cohorts.synthetic import simulate
+from coxcert.solver.fitting import binned, fast, sampled
+from coxcert.solver.fitting.exact import fit_carefully
+from coxcert.solver.fitting.layout import sort_rows
+from coxcert.solver.fitting.likelihood import CohortLikelihood
+
+ROWS = 12_000
+X, TIME, EVENT = simulate(ROWS, 4, 0.6, 0.4, 0)
+RNG = np.random.default_rng(0)
+
+
+def with_column(values):
+    return np.column_stack([X, values])
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 2, 7, 500]), st.sampled_from([1, 300]))
+def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch):
+    rng = np.random.default_rng(seed)
+    time, event = (
+        rng.integers(rng.choice([2, 9, 900]), size=150).astype(float),
+        np.append(True, rng.random(149) < rng.random()),
+    )
+    strata, weights = rng.integers(rng.choice([1, 4, 40]), size=150), rng.uniform(0.5, 2, 150) if seed % 2 else None
+    cohort, beta = (
+        CohortLikelihood(X[:150], time, event, strata, weights, efron=efron),
+        stretch * rng.normal(size=4) / 3,
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(binned, "block_rows", lambda columns: block)
+        quick = binned.BinnedLikelihood(cohort)
+        for ours, expected in zip(quick.evaluate(beta), cohort.evaluate(beta), strict=True):
+            np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-10)
+    assert quick.null_value() == pytest.approx(cohort.null_value())
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1e-200, 1, 1e50]))
+def test_the_packed_sort_orders_the_times(seed, scale):
+    time = np.round(np.random.default_rng(seed).exponential(size=300), 2) * scale
+    order, _, new_time = sort_rows(time, None, 1e-8 * time.mean())
+    assert (list(time[order]), new_time.sum(), len(set(order))) == (sorted(time, reverse=True), len(set(time)), 300)
+
+
+FIRST = np.arange(ROWS) == np.argmin(np.where(EVENT, TIME, np.inf))
+COHORTS = {
+    "plain": (True, {}),
+    "heavy ties": (True, {"time": np.ceil(2 * TIME), "efron": True}),
+    "few strata and weights": (True, {"strata": RNG.integers(3, size=ROWS), "weights": RNG.uniform(0.1, 3, ROWS)}),
+    "matched pairs": (True, {"strata": np.arange(ROWS) // 2}),
+    "uncentred": (True, {"x": X + 1e6}),
+    "off-centre": (True, {"x": X + 50}),
+    "collinear": (True, {"x": with_column(X[:, 0] - X[:, 1])}),
+    "rare column": (None, {"x": with_column(np.isin(np.arange(ROWS), np.flatnonzero(EVENT)[[101, 1001, 2003]]))}),
+    "extreme value": (None, {"x": with_column(-np.log(TIME) / 9 + RNG.normal(size=ROWS) + 1e5 * FIRST)}),
+    "separation": (False, {"x": with_column(~EVENT & (RNG.random(ROWS) < 0.2))}),
+}
+
+
+@pytest.mark.parametrize("name", COHORTS)
+@pytest.mark.parametrize("ridge", [0.0, 0.01])
+def test_both_paths_give_one_fit(name, ridge, monkeypatch):
+    expect_fast, changes = COHORTS[name]
+    likelihood, careful_calls = CohortLikelihood(**{"x": X, "time": TIME, "event": EVENT} | changes), []
+    expected = fit_carefully(likelihood, ridge)
+    monkeypatch.setattr(fast, "fit_carefully", lambda *arguments: careful_calls.append(1) or fit_carefully(*arguments))
+    fit = fast.fit_exactly(likelihood, ridge)
+    assert expect_fast is None or ridge or expect_fast == (not careful_calls)
+    np.testing.assert_allclose(fit.coef, expected.coef, rtol=1e-9, atol=1e-10)
+    np.testing.assert_allclose(np.diag(fit.covariance), np.diag(expected.covariance), rtol=1e-8)
+    assert (fit.log_likelihood, fit.null_log_likelihood) == pytest.approx(
+        (expected.log_likelihood, expected.null_log_likelihood), rel=1e-12
+    )
+    assert (list(fit.kept), list(fit.diverging)) == (list(expected.kept), list(expected.diverging))
+    assert (fit.certificate is None) == (expected.certificate is None)
+    if fit.certificate is not None:
+        assert np.linalg.norm(fit.coef - expected.coef) <= fit.certificate.distance + expected.certificate.distance
+
+
+def test_softplus_reads_only_sampled_rows_of_a_memory_map(tmp_path, monkeypatch):
+    x, time, event = simulate(30_000, 100, 0.0, 0.98, 0)
+    np.save(tmp_path / "x.npy", x + 500)
+    stored, reads, certifying = np.load(tmp_path / "x.npy", mmap_mode="r"), [], [True]
+
+    class Watched(np.memmap):
+        def take(self, rows, axis):
+            reads.extend([] if certifying[0] else [rows.size])
+            return np.asarray(self).take(rows, axis)
+
+        def __array_ufunc__(self, ufunc, method, *inputs, **options):
+            assert certifying[0]
+            return getattr(ufunc, method)(*(np.asarray(value) for value in inputs), **options)
+
+    def advance(self, updates, original=sampled.Iteration.advance):
+        certifying[0] = False
+        original(self, updates)
+        certifying[0] = True
+
+    monkeypatch.setattr(sampled.Iteration, "advance", advance)
+    tracemalloc.start()
+    model = CoxPH(method="softplus", tol=1).fit(stored.view(Watched), (time, event))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert set(reads) == {sampled.BATCH}
+    assert peak < x.nbytes / 2
+    assert np.linalg.norm(model.coef_ - CoxPH().fit(x, (time, event)).coef_) <= model.certificate_.distance

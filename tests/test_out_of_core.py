@@ -1,0 +1,209 @@
+"""The out-of-core fit gives the in-memory one, locally and on a cluster on loopback."""
+
+import json
+import os
+import re
+import socket
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from coxcert import CoxPH, outofcore
+from coxcert.cohorts import parquet
+from coxcert.cohorts.synthetic import simulate
+from coxcert.solver.fitting.blocks import Block, Columns
+from coxcert.solver.fitting.layout import tie_tolerance
+from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.fitting.partitioned import PartitionedLikelihood
+
+dd = pytest.importorskip("dask.dataframe", reason="needs the dask extra")
+distributed = pytest.importorskip("distributed", reason="needs the dask extra")
+pytestmark = pytest.mark.xdist_group("dask")
+CASES = Path(__file__).parent / "cases"
+OUTCOME = ("--time", "time", "--event", "event", "--json")
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 400]))
+def test_any_cut_into_blocks_gives_the_same_pass(seed, efron, stretch):
+    rng = np.random.default_rng(seed)
+    time = rng.integers(1, rng.choice([2, 5, 60]), size=40) * (1 + 1e-15 * rng.integers(3, size=40))
+    event, strata = np.append(True, rng.random(39) < rng.random()), rng.integers(rng.choice([1, 3, 15]), size=40)
+    rows, beta = (
+        Columns(rng.normal(size=(40, 2)), time, event, strata, rng.uniform(0.5, 2, 40)),
+        stretch * np.array([0.7, -0.4]),
+    )
+    cuts = np.split(np.lexsort((-time, strata)), np.sort(rng.integers(41, size=rng.integers(12))))
+    blocks = [Block(rows.take(rng.permutation(cut)), tie_tolerance(time), efron) for cut in cuts]
+
+    def map_blocks(functions):
+        return [function(block) for function, block in zip(functions, blocks, strict=True)]
+
+    whole = CohortLikelihood(*rows, efron=efron)
+    parts = PartitionedLikelihood(map_blocks, len(blocks), 40, whole.magnitudes, tie_tolerance(time), efron, None)
+    assert parts.total_weight == pytest.approx(whole.total_weight)
+    for ours, expected in zip(parts.evaluate(beta), whole.evaluate(beta), strict=True):
+        np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-9)
+    np.testing.assert_allclose(parts.baseline(beta, 0, 1).log_jumps, whole.baseline(beta).log_jumps, atol=1e-10)
+
+
+@pytest.fixture(autouse=True)
+def scratch(monkeypatch, tmp_path):
+    """Many small partitions and blocks, and a temporary folder that must be empty again afterwards."""
+    from coxcert.outofcore import shuffle
+
+    monkeypatch.setattr(parquet, "PARTITION_CELLS", 100)
+    monkeypatch.setattr(shuffle, "BLOCK_CELLS", 4000)
+    monkeypatch.setattr(tempfile, "tempdir", str(folder := tmp_path / "scratch"))
+    folder.mkdir()
+    yield
+    assert [path.name for path in folder.iterdir() if path.name != "dask-scratch-space"] == []
+
+
+@pytest.fixture(scope="module")
+def frame():
+    x, time, event = simulate(3000, 3, 0.5, 0.3, 0)
+    rng = np.random.default_rng(0)
+    extra = {
+        "grade": rng.choice(["b", "a", "c"], 3000),
+        "site": rng.integers(3, size=3000),
+        "w": rng.integers(4, size=3000) / 2,
+    }
+    return pd.DataFrame(x + np.array([2000, 0, 0]), columns=["year", "u", "v"]).assign(
+        time=np.ceil(3 * time), event=event, **extra
+    )
+
+
+def assert_same(ours, expected):
+    for key in ("coef", "se", "loglik", "null_loglik", "concordance", "rows", "events"):
+        assert ours[key] == pytest.approx(expected[key], rel=1e-9, abs=1e-10), key
+    assert ours["certificate"] == pytest.approx(expected["certificate"], abs=1e-8)
+    assert (ours["warnings"], ours["notes"]) == (expected["warnings"], expected["notes"])
+
+
+def both(cli, path, *options):
+    (code, output, errors), expected = (
+        cli("fit", path, *OUTCOME, "--out-of-core", *options),
+        cli("fit", path, *OUTCOME, *options),
+    )
+    assert code == expected[0], errors
+    return (json.loads(output), json.loads(expected[1])) if code == 0 else (errors, expected[2])
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in CASES.glob("*.csv") if "separation" not in path.name))
+def test_the_hard_cases(cli, monkeypatch, name):
+    monkeypatch.setattr("coxcert.outofcore.shuffle.BLOCK_CELLS", 150)
+    table = pd.read_csv(CASES / name)
+    table.to_parquet("case.parquet", row_group_size=25)
+    options = [
+        word
+        for option, column in (("--strata", "stratum"), ("--weights", "weight"))
+        if column in table
+        for word in (option, column)
+    ]
+    ours, expected = both(cli, "case.parquet", "--ties", "efron", *options)
+    if isinstance(ours, str):
+        # Of several wrong rows, whichever partition fails first names its own.
+        several = r"row \d+( \(and \d+ more\))?" if "more)" in expected else "^$"
+        assert re.sub(several, "", ours).split(". ")[0] == re.sub(several, "", expected).split(". ")[0]
+    else:
+        assert_same(ours, expected)
+
+
+def test_a_folder_with_ties_strata_weights_and_gaps(cli, frame):
+    frame.assign(u=frame["u"].mask(frame.index % 50 == 0)).to_parquet(
+        "folder", partition_cols=["site"], row_group_size=300
+    )
+    assert_same(
+        *both(cli, "folder", "--ties", "efron", "--strata", "site", "--weights", "w", "--drop-missing", "--ridge", 0.01)
+    )
+
+
+def fit_both(frame, parts, **options):
+    columns = ["year", "u", "v", "grade", "site"]
+    return [
+        CoxPH(strata="site", **options).fit(rows[columns], (rows["time"], rows["event"]), rows["w"])
+        for rows in (parts, frame)
+    ]
+
+
+def assert_same_model(ours, expected, frame):
+    np.testing.assert_allclose(ours.summary(), expected.summary(), rtol=1e-8, atol=1e-9)
+    np.testing.assert_allclose(
+        ours.predict_survival(frame[:9], [1, 3]), expected.predict_survival(frame[:9], [1, 3]), rtol=1e-8
+    )
+    assert ours.certificate_.distance < 1e-8
+
+
+def test_a_dask_dataframe_with_a_pilot_and_an_empty_partition(frame, monkeypatch):
+    monkeypatch.setattr("coxcert.outofcore.fitting.SAMPLE_ROWS", 500)
+    parts = dd.from_pandas(frame, npartitions=5).reset_index()
+    kept = frame[600:]
+    assert_same_model(*fit_both(kept, parts[parts["index"] >= 600]), kept)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(Path(__file__).parent.parent))
+        with distributed.LocalCluster(**options) as running:
+            yield running
+
+
+def test_the_command_on_a_cluster(cli, cluster, frame):
+    frame.to_parquet("cohort.parquet", row_group_size=500)
+    code, output, errors = cli("fit", "cohort.parquet", *OUTCOME, "--scheduler", cluster.scheduler_address)
+    assert code == 0, errors
+    assert_same(json.loads(output), json.loads(cli("fit", "cohort.parquet", *OUTCOME)[1]))
+
+
+def test_killing_a_worker_in_mid_fit_changes_nothing(cluster, frame, monkeypatch):
+    evaluate, passes = PartitionedLikelihood.evaluate, []
+    with distributed.Client(cluster) as client:
+
+        def kill_before_the_second_pass(*arguments, **options):
+            passes.append(client.run(os.getpid))
+            if len(passes) == 2:
+                holder = max(client.has_what().items(), key=lambda held: len(held[1]))
+                assert holder[1]
+                os.kill(passes[-1][holder[0]], 9)
+                monkeypatch.setattr(PartitionedLikelihood, "evaluate", evaluate)
+            return evaluate(*arguments, **options)
+
+        monkeypatch.setattr(PartitionedLikelihood, "evaluate", kill_before_the_second_pass)
+        assert_same_model(*fit_both(frame, dd.from_pandas(frame, npartitions=4), ties="efron"), frame)
+    assert len(passes) == 2
+
+
+def test_what_goes_wrong_is_named(cli, frame, tmp_path, monkeypatch):
+    def error(path, *options):
+        code, output, errors = cli("fit", path, *OUTCOME, "--out-of-core", *options)
+        assert (code, output) == (2, "")
+        return errors
+
+    (tmp_path / "parts").mkdir()
+    frame.to_parquet("parts/a.parquet")
+    frame.drop(columns="v").to_parquet("parts/b.parquet")
+    assert "a.parquet and b.parquet have different columns: only one has v" in error("parts")
+    whole = (tmp_path / "parts" / "a.parquet").read_bytes()
+    for damaged in (whole[:5000], whole[:4] + bytes(3000) + whole[3004:]):
+        (tmp_path / "parts" / "b.parquet").write_bytes(damaged)
+        assert "b.parquet is not a whole Parquet file" in error("parts")
+    assert "Parquet" in error(CASES / "01_uncentred.csv")
+    assert "softplus" in error("parts/a.parquet", "--method", "softplus")
+    monkeypatch.setattr("coxcert.outofcore.shuffle.CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        assert "Cannot reach" in error("parts/a.parquet", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    with pytest.raises(ValueError, match="'u', row 2 of partition 1"):
+        CoxPH().fit(
+            dd.from_pandas(frame.assign(u=frame["u"].mask(frame.index == 1501)), npartitions=2), ("time", "event")
+        )
+    monkeypatch.setattr(outofcore, "find_spec", lambda name: None)
+    assert ".[dask]" in error("parts/a.parquet")
