@@ -4,13 +4,24 @@ EXTRAS_data := data
 EXTRAS_test := data,dask,test
 EXTRAS_lint := lint
 
-.PHONY: report test lint
+.PHONY: report test lint bench bench-scale peers
 
 report: .venv/installed-data
 	$(BIN)/coxcert verify --out report
 
 test: .venv/installed-test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+
+bench: .venv/installed-test
+	$(BIN)/pytest tests/benchmarks/test_speed.py -q --benchmark-columns=min,median --benchmark-sort=min
+	RAYON_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/python tests/benchmarks/compare.py $(BENCH_FLAGS)
+
+bench-scale: .venv/installed-test
+	$(BIN)/python tests/benchmarks/scale.py
+
+# coxstream's wheel does not import, so it is built from source.
+peers: .venv/installed-test
+	$(BIN)/python -m pip install --quiet --no-binary coxstream --editable '.[peers]'
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

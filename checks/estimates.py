@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import betaincinv, ndtri, stdtrit
 
 from ..solver.arrays import Floats
 
@@ -22,8 +22,8 @@ class Estimate(NamedTuple):
 
 def estimate(samples: Floats) -> Estimate:
     """The mean of independent samples, with Student's interval."""
-    mean, error = float(np.mean(samples)), float(stats.sem(samples))
-    half_width = float(stats.t.ppf((1 + VERDICT_LEVEL) / 2, len(samples) - 1)) * error
+    mean, error = float(np.mean(samples)), float(np.std(samples, ddof=1) / np.sqrt(len(samples)))
+    half_width = float(stdtrit(len(samples) - 1, (1 + VERDICT_LEVEL) / 2)) * error
     return Estimate(mean, mean - half_width, mean + half_width, error)
 
 
@@ -36,8 +36,10 @@ def positive_estimate(samples: Floats) -> Estimate:
 
 def proportion(hits: Any) -> Estimate:
     """With Clopper and Pearson's exact interval."""
-    result = stats.binomtest(int(np.sum(hits)), len(hits))
-    share, (low, high) = float(result.statistic), result.proportion_ci(VERDICT_LEVEL)
+    count, misses, tail = int(np.sum(hits)), len(hits) - int(np.sum(hits)), (1 - VERDICT_LEVEL) / 2
+    low = betaincinv(count, misses + 1, tail) if count else 0
+    high = betaincinv(count + 1, misses, 1 - tail) if misses else 1
+    share = count / len(hits)
     return Estimate(share, float(low), float(high), float(np.sqrt(share * (1 - share) / len(hits))))
 
 
@@ -47,7 +49,7 @@ def slope(sizes: list[float], estimates: list[Estimate]) -> list[float]:
     weights = centred / (centred @ centred)
     fitted = float(weights @ np.log([value.mean for value in estimates]))
     error = float(np.linalg.norm(weights * [value.standard_error / value.mean for value in estimates]))
-    half_width = float(stats.norm.ppf((1 + SLOPE_LEVEL) / 2)) * error
+    half_width = float(ndtri((1 + SLOPE_LEVEL) / 2)) * error
     return [fitted, fitted - half_width, fitted + half_width]
 
 

@@ -4,9 +4,9 @@ from fractions import Fraction
 from types import SimpleNamespace
 
 import numpy as np
-from scipy.stats import norm
+from scipy.special import ndtri
 
-from ..solver.arrays import Floats
+from ..solver.arrays import Evaluation, Floats
 from ..solver.constants import kappa, leaver_ratio
 from ..solver.groups import group
 from ..solver.newton import minimise
@@ -31,8 +31,13 @@ def _one_cohort(rng: np.random.Generator, subjects: int, delta: float, rho: floa
     risk = risk_sets(x, np.minimum(failure, censoring), failure <= censoring)
     groups = group(risk, Fraction(delta))
     full = minimise(lambda beta: exact_objective(risk, beta), TRUE_BETA, tolerance=1e-8).beta
-    compressed = minimise(lambda beta: profiled_objective(groups, beta, rho), full, tolerance=1e-6).beta
     hessian = exact_objective(risk, full).hessian
+
+    # The exact Hessian is within O(rho) of the surrogate's, and far cheaper.
+    def surrogate(beta: Floats) -> Evaluation:
+        return profiled_objective(groups, beta, rho, hessian=False)._replace(hessian=hessian)
+
+    compressed = minimise(surrogate, full, tolerance=1e-4 * rho).beta
     standard_error = np.sqrt(np.linalg.inv(risk.events * hessian)[0, 0])
     return {
         "distance": np.sqrt(subjects) * np.linalg.norm(compressed - full),
@@ -79,8 +84,8 @@ def _family(family: str, count: int, sizes: tuple[int, ...], scheduled: bool, se
             estimates = {
                 "scaled_distance": distances[-1],
                 "earlier_distance": distances[-2],
-                "coverage": proportion(np.abs(found["z"]) <= norm.ppf(0.975)),
-                "exact_coverage": proportion(np.abs(found["exact_z"]) <= norm.ppf(0.975)),
+                "coverage": proportion(np.abs(found["z"]) <= ndtri(0.975)),
+                "exact_coverage": proportion(np.abs(found["exact_z"]) <= ndtri(0.975)),
                 "mean_square_z": positive_estimate(found["z"] ** 2),
             }
             cases.append(Case(family, subjects, count, known, estimates))

@@ -30,8 +30,9 @@ from .parallel import Progress
 
 # Above this many cells the map is coarser and leaves out the curvature bound, or it would take most of the time.
 MAP_CURVATURE_CELLS = 4_000_000
-# Differences of float64 gradients and Hessians are not resolved below this, relative to X and X^2.
-ROUNDING = 1e-12
+# Differences of float64 gradients and Hessians are not resolved below this, relative to X^2. It grows with the
+# linear predictors, and beyond the limit nothing is left to measure.
+ROUNDING, LARGEST_PREDICTOR = 1e-12, 1e9
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def _entry(claim: Claim, measures: Any, remark: str = "") -> Json:
     holds = None
     if lhs is not None and rhs is not None:
         compared = sides(claim.statement, measures)
-        rounding = ROUNDING * max(measures.X, measures.X**2) if compared.eps else 0
+        rounding = ROUNDING * max(1, measures.X**2) * max(1, measures.M / 1000) if compared.eps else 0
         holds = bool(compared.satisfied or compared.excess <= rounding)
     hypotheses = [
         {
@@ -137,7 +138,7 @@ def uniform_radii(at_fit: SolverMeasures, bias: Bias) -> Json:
     x = at_fit.point.risk.x
     centre = x.mean(axis=0)
     diameter, diameter_in_errors = (
-        2 * largest_norm(x, centre, transform) for transform in (np.eye(len(centre)), bias.root)
+        max(2 * largest_norm(x, centre, transform), 1e-300) for transform in (np.eye(len(centre)), bias.root)
     )
     radii: Json = {}
     for claim in (CLAIMS["4.1/gradient"], CLAIMS["4.1/gradient-sharp"], CLAIMS["B.6/curvature"]):
@@ -155,6 +156,10 @@ def audit(design: Design, settings: Settings, source: str, progress: Progress) -
     if settings.beta is not None and len(settings.beta) != len(names):
         raise InputError(
             f"--beta has {len(settings.beta)} numbers, but the model has {len(names)} columns: {', '.join(names)}."
+        )
+    if settings.beta is not None and np.abs(design.x @ np.array(settings.beta)).max() > LARGEST_PREDICTOR:
+        raise InputError(
+            "--beta makes linear predictors beyond 1e9, whose risk weights float64 cannot compare. Reduce it."
         )
     stages = iter(range(8))
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from numbers import Integral, Real
 
 import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri
 
-from ..cohorts.design import Design
+from ..cohorts.design import Coding, Design
 from ..cohorts.errors import InputError
 from ..solver.arrays import Floats
 from ..solver.fitting.baseline import Baseline
@@ -54,11 +55,15 @@ class Options:
 class Model:
     """`strata` are the labels of the baseline's strata; there is one empty label without strata."""
 
-    names: list[str]
+    coding: Coding
     fit: Fit
     baseline: Baseline
     strata: tuple[str, ...]
     options: Options
+
+    @cached_property
+    def names(self) -> list[str]:
+        return self.coding.names
 
     @property
     def standard_errors(self) -> Floats:
@@ -82,7 +87,12 @@ class Model:
         return {"statistic": statistic, "df": freedom, "p": float(chdtrc(freedom, statistic))}
 
     def warnings(self) -> list[str]:
-        fit, found = self.fit, []
+        fit = self.fit
+        found = [
+            f"Left out '{name}': it has one level only."
+            for name, own in self.coding.levels.items()
+            if own and len(own) == 1
+        ]
         if not fit.kept.all():
             found.append(
                 f"Left out {self._named(~fit.kept)}: constant within the risk sets, or a linear combination of "
@@ -134,7 +144,7 @@ def fit_design(
     fit = solve(cohort, options, report)
     present = np.empty(0, int) if codes is None else codes[cohort.layout.order[cohort.layout.strata_starts]]
     strata = ("",) if design.strata is None else tuple(design.strata.levels[code] for code in present)
-    return Model(design.coding.names, fit, cohort.baseline(fit.coef), strata, options), cohort
+    return Model(design.coding, fit, cohort.baseline(fit.coef), strata, options), cohort
 
 
 def describe_fit(model: Model, source: str, rows: int, events: int, reference: Floats, notes: list[str]) -> Json:

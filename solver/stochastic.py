@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Floats, Ints
-from .domains import Domain
+from .domains import Ball, Domain
 from .softplus import check_rho, softplus_weight
 
 Draws = NDArray[Any]
@@ -95,6 +95,7 @@ class Iteration:
         self._start = self.theta
         self.total = np.zeros_like(self.theta)
         self.updates = 0
+        # How often a ball has held each run back, which the benchmark charges for.
         self.projections = np.zeros(runs, dtype=np.int64)
         self._row_starts = groups * np.arange(runs)[:, None]
         self._samples = self._sample_stream([np.random.default_rng(seed) for seed in seeds])
@@ -135,11 +136,12 @@ class Iteration:
         steps = self.steps / (1 + self.updates / self.schedule.decay) ** 0.5
         moved = self.theta - steps * direction
         self.theta = self.domain.project(moved)
-        if self.theta is not moved:
+        if isinstance(self.domain, Ball) and self.theta is not moved:
             self.projections += (self.theta != moved).any(axis=1)
         lowest, highest = self.shift_range
         self.shifts = np.minimum(np.maximum(self.shifts - steps * shift_direction, lowest), highest)
-        self.total += self.theta
+        if self.schedule.average:
+            self.total += self.theta
         self.updates += 1
 
     def _each_run(self, function: Callable[..., Any], *arguments: Draws) -> Any:

@@ -108,7 +108,9 @@ def test_hard_files_get_a_page(cli, tmp_path, open_page, name):
     assert "none of those fails" in open_page(tmp_path / "audit" / "index.html", 390).inner_text(".verdict")
 
 
-@pytest.mark.parametrize("option", ["--beta=1", "--beta=a,b", "--delta=0", "--rho=1", "--q=1/0", "--ridge=-1"])
+@pytest.mark.parametrize(
+    "option", ["--beta=1", "--beta=a,b", "--beta=1e40,1", "--delta=0", "--rho=1", "--q=1/0", "--ridge=-1"]
+)
 def test_bad_options_are_named(cli, option):
     code, _, errors = cli("audit", CASES / "08_heavy_ties.csv", *OUTCOME, option)
     assert (code, option[2:].split("=")[0] in errors) == (2, True)

@@ -164,3 +164,7 @@ def test_users_text_stays_text(cli, tmp_path, open_page):
 def test_a_level_is_one_level_in_any_unicode_form(fit):
     text = TEXT.replace("mid", "modéré").replace("modéré", "mode\u0301re\u0301", 3)
     assert list(fit(text)[1]["coef"])[2:] == ["grade=low", "grade=modéré"]
+
+
+def test_a_category_with_one_level_is_not_left_out_silently(fit):
+    assert "Left out 'site'" in fit(csv(FRAME.assign(site="Leeds")))[2]

@@ -45,7 +45,7 @@ def _fit(
     )
     fit = solve(likelihood, options)
     baseline = likelihood.baseline(fit.coef, float(plan.encoder.centre @ fit.coef), -(-plan.events // GATHERED_ROWS))
-    return Model(plan.encoder.coding.names, fit, baseline, plan.encoder.strata or ("",), options), plan, likelihood
+    return Model(plan.encoder.coding, fit, baseline, plan.encoder.strata or ("",), options), plan, likelihood
 
 
 def _parse(partition: Partition, request: files.Request, columns: list[str] | None) -> files.Columns:

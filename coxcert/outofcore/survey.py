@@ -74,7 +74,8 @@ class Encoder:
         used = _used(columns)
         columns = columns if used.all() else columns.take(used)
         time = columns.numbers("time")
-        x, strata = np.empty((0, len(self.centre))), np.zeros(len(time), dtype=np.intp)
+        x = np.empty((0, len(self.centre)))
+        strata: Ints = np.zeros(len(time), dtype=np.intp)
         if len(time):
             x = self.coding.matrix(columns.covariates, columns.places)
             x -= self.centre

@@ -69,7 +69,7 @@ class BinnedLikelihood:
                 risks.fill(1)
             if self.cohort.weights is not None:
                 risks *= self.cohort.weights
-            masses = np.bincount(self._bin, risks, self._count)
+            masses = np.bincount(self._bin, risks, self._count).astype(float, copy=False)
         largest = LARGEST_MASS if len(layout.strata_starts) == 1 else LARGEST_MASS_WITH_STRATA
         if not 1 / largest < masses.min() <= masses.max() < largest:
             return None

@@ -62,7 +62,7 @@ def _falling_order(time: Floats, tolerance: float) -> Ints:
     resolution = (top - float(time.min())) / 2 ** (62 - bits)
     if not 1e-290 < resolution < tolerance / 64:
         return np.argsort(time)[::-1]
-    keys = ((top - time) / resolution).astype(np.int64)
+    keys: Ints = ((top - time) / resolution).astype(np.int64)
     keys <<= bits
     keys |= np.arange(len(time))
     keys.sort()

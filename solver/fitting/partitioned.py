@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import NO_HESSIAN, Evaluation, Floats
 from ..prefixes import Prefixes
 from .baseline import Baseline
-from .blocks import BODY, HEAD, Block, Jumps, Moments, Outline
+from .blocks import BODY, HEAD, Block, Jumps, Outline
 from .layout import arrange
 from .likelihood import Likelihood
 from .rows import Lead
@@ -67,11 +67,11 @@ class PartitionedLikelihood:
     def on_each(self, function: Callable[[Block], Any]) -> Sequence[Any]:
         return self._map([function] * self._count)
 
-    def _summarise(self, beta: Floats, hessian: bool) -> tuple[Moments, list[Lead | None]]:
-        """The pieces' moments, stacked in order, and each block's lead."""
+    def _summarise(self, beta: Floats, hessian: bool) -> tuple[list[Floats], list[Lead | None]]:
+        """The pieces' log-weights, means and covariances, stacked in order; and each block's lead."""
         found = [moments for block in self.on_each(methodcaller("summarise", beta, hessian)) for moments in block]
-        stacked: Any = Moments._make(np.array(part)[self._layout.order] for part in zip(*found, strict=True))
-        prefixes = Prefixes(stacked.mean, stacked.log_weight, self._layout.strata_starts)
+        stacked = [np.array(part)[self._layout.order] for part in zip(*found, strict=True)]
+        prefixes = Prefixes(stacked[1], stacked[0], self._layout.strata_starts)
         leads = map(Lead, prefixes.log_totals(self._lead_ends), prefixes.means[self._lead_ends - 1])
         by_block = dict(zip(self._led, leads, strict=True))
         return stacked, [by_block.get(block) for block in range(self._count)]
@@ -80,7 +80,7 @@ class PartitionedLikelihood:
         (log_weights, means, covariances), leads = self._summarise(beta, hessian)
         bodies = self._map([methodcaller("finish", beta, hessian, lead) for lead in leads])
         lead_events = np.array([0.0 if bodies[block] is None else bodies[block][1] for block in self._led])
-        layout, log_weights = self._layout, np.asarray(log_weights)
+        layout = self._layout
         swept = sweep(layout, log_weights, self.efron, also=(self._lead_ends, lead_events))
         value = float(layout.death_weights @ swept.log_denominators - np.sum(self._event_sums @ beta))
         gradient = (swept.mixture[:, None] * means - self._event_sums).sum(axis=0)
@@ -102,11 +102,11 @@ class PartitionedLikelihood:
 
     def baseline(self, beta: Floats, predictor: float, stride: int) -> Baseline:
         """`predictor` is that of the centre. Within a body, `stride` jumps at a time are added up."""
-        moments, leads = self._summarise(beta, False)
+        (log_weights, *_), leads = self._summarise(beta, False)
         layout = self._layout
         crossing = [self._pieces[index] for index in layout.order[layout.firsts]]
         strata, times = np.array([p.stratum for p in crossing], dtype=np.intp), np.array([p.latest for p in crossing])
-        parts = [Jumps(strata, times, sweep(layout, np.asarray(moments.log_weight), self.efron).log_hazards)]
+        parts = [Jumps(strata, times, sweep(layout, log_weights, self.efron).log_hazards)]
         parts += filter(None, self._map([methodcaller("jumps", beta, lead, stride) for lead in leads]))
         strata, times, log_jumps = (np.concatenate(part) for part in zip(*parts, strict=True))
         order = np.lexsort((-times, strata))

@@ -41,7 +41,7 @@ def _round(
     def read_rows(positions: Ints) -> Floats:
         rows = np.asarray(cohort.x.take(layout.order.take(positions), axis=0), dtype=float)
         rows -= centre
-        return rows @ whiten
+        return np.asarray(rows @ whiten)
 
     predictors = cohort.sorted.predictors(coef) - centre @ coef
     risk = RiskSets(predictors[:, None], layout.ends[::-1], layout.deaths[::-1], layout.event_positions[::-1])

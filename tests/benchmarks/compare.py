@@ -124,6 +124,7 @@ def plot(times, path):
             if any(seconds):
                 figure.axes.plot(np.log10(list(times)), figures.log10(seconds), marker=marker, color=colour, label=name)
         figure.axes.legend(loc="lower right")
+        figure.axes.set_ylim(bottom=-3)
     path.write_text(
         str(figure.svg).replace("<svg ", '<svg xmlns="http://www.w3.org/2000/svg" width="640" '), encoding="utf-8"
     )
