@@ -19,6 +19,7 @@ class Evaluation(NamedTuple):
     hessian: Floats
 
 
+NARROW, BLOCK_CELLS = 32, 40_000
 NO_HESSIAN: Floats = np.empty((0, 0))
 
 
@@ -75,7 +76,19 @@ def segmented_tail_sum(terms: Floats, starts: Ints) -> Floats:
     return segmented_cumsum(terms[::-1], np.append(0, len(terms) - starts[:0:-1]))[::-1]
 
 
+def block_rows(columns: int) -> int:
+    """Enough rows to keep BLAS busy, and few enough to stay in the cache."""
+    return max(BLOCK_CELLS // columns, 1024)
+
+
 def weighted_gram(rows: Floats, weights: Floats) -> Floats:
     """The sum of weights[j] * outer(rows[j], rows[j]), for non-negative weights."""
-    scaled = rows * np.sqrt(weights)[:, None]
-    return scaled.T @ scaled
+    columns = rows.shape[1]
+    gram, step = np.zeros((columns, columns)), block_rows(columns)
+    scratch = np.empty((min(step, len(rows)), columns))
+    for begin in range(0, len(rows), step):
+        block, own = rows[begin : begin + step], weights[begin : begin + step]
+        # For few columns the general product is quicker than the symmetric one.
+        scaled = np.einsum("ij,i->ij", block, own if columns <= NARROW else np.sqrt(own), out=scratch[: len(block)])
+        gram += scaled.T @ (block if columns <= NARROW else scaled)
+    return np.asarray((gram + gram.T) / 2)

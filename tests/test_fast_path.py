@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 
 from coxcert import CoxPH
 from coxcert.cohorts.synthetic import simulate
-from coxcert.solver.fitting import binned, fast, sampled
+from coxcert.solver.fitting import binned, fast, ordering, sampled
 from coxcert.solver.fitting.exact import fit_carefully
-from coxcert.solver.fitting.layout import sort_rows
 from coxcert.solver.fitting.likelihood import CohortLikelihood
 
 ROWS = 12_000
@@ -44,11 +43,18 @@ def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch):
     assert quick.null_value() == pytest.approx(cohort.null_value())
 
 
-@given(st.integers(0, 10**6), st.sampled_from([1e-200, 1, 1e50]))
-def test_the_packed_sort_orders_the_times(seed, scale):
-    time = np.round(np.random.default_rng(seed).exponential(size=300), 2) * scale
-    order, _, new_time = sort_rows(time, None, 1e-8 * time.mean())
-    assert (list(time[order]), new_time.sum(), len(set(order))) == (sorted(time, reverse=True), len(set(time)), 300)
+@settings(max_examples=40)
+@given(
+    st.integers(0, 10**6), st.sampled_from([1e-300, 1, 1e50]), st.sampled_from([2, 9, 17]), st.sampled_from([1, 1e12])
+)
+def test_the_radix_sort_is_a_sort(seed, scale, digits, outlier):
+    time = np.round(np.random.default_rng(seed).exponential(size=3000), digits) * scale
+    time[0] *= outlier
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ordering, "CHUNK_ROWS", 300 if seed % 2 else 3000)
+        order, falling = ordering.falling_order(time)
+    assert list(falling) == list(time[order])
+    assert (list(time[order]), len(set(order))) == (sorted(time, reverse=True), 3000)
 
 
 FIRST = np.arange(ROWS) == np.argmin(np.where(EVENT, TIME, np.inf))

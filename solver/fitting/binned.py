@@ -4,17 +4,21 @@ The price is an exponent with no shift, and a Hessian that is a difference of tw
 digits, the cohort's own pass is used instead.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from ..arrays import (
+    NARROW,
     NO_HESSIAN,
     Evaluation,
     Floats,
     Ints,
+    block_rows,
     run_length,
     segmented_cumsum,
     segmented_tail_sum,
@@ -22,10 +26,11 @@ from ..arrays import (
     weighted_sum,
 )
 from .likelihood import CohortLikelihood
-from .sweep import Sweep, block_rows, sweep, tie_spread
+from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
 LARGEST_MASS, LARGEST_MASS_WITH_STRATA, LARGEST_CANCELLATION = 1e50, 1e8, 100.0
+GROUP_BITS, GATHERED_BLOCKS = 9, 4
 
 
 class _Binned(NamedTuple):
@@ -59,6 +64,7 @@ class BinnedLikelihood:
         self._deaths[self._layout.ends - 1] = layout.death_weights
         self._event_sum = cohort.event_mean * self.total_weight
         self._risks, self._mixture = np.empty(self.rows), np.empty(self.rows)
+        self._found: _Binned | None = None
 
     def _sweep(self, beta: Floats) -> _Binned | None:
         risks, layout = self._risks, self._layout
@@ -91,50 +97,91 @@ class BinnedLikelihood:
         return self.cohort.null_value() if found is None else self._value(zero, found.swept)
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
-        found = self._sweep(beta)
+        self._found = None
+        self._found = found = self._sweep(beta)
         if found is None:
             return self.cohort.evaluate(beta, hessian=hessian)
-        mixture = np.take(found.swept.mixture, self._bin, out=self._mixture, mode="clip")
-        mixture *= self._risks
-        curvature = self._hessian(*found) if hessian else NO_HESSIAN
+        gradient, curvature = (
+            self._derivatives(*found)
+            if hessian
+            else (weighted_sum(self._row_mixture(found.swept), self.cohort.x), NO_HESSIAN)
+        )
         if curvature is None:
             return self.cohort.evaluate(beta)
         self.cohort.remember(beta, found.swept.log_hazards)
-        return Evaluation(
-            self._value(beta, found.swept), weighted_sum(mixture, self.cohort.x) - self._event_sum, curvature
+        return Evaluation(self._value(beta, found.swept), gradient - self._event_sum, curvature)
+
+    def _row_mixture(self, swept: Sweep) -> Floats:
+        np.take(swept.mixture, self._bin, out=self._mixture, mode="clip")
+        self._mixture *= self._risks
+        return self._mixture
+
+    def grouped_hessian(self) -> Floats | None:
+        """At the last gradient pass, with the risk sets' means taken once for each group, as the paper does.
+
+        It reads the rows in place, and is close enough to the exact Hessian to gain three digits a step.
+        """
+        x, found = self.cohort.x, self._found
+        if found is None or len(self._layout.strata_starts) > 1 or x.shape[1] > NARROW:
+            return None
+        shift = max(self._count.bit_length() - GROUP_BITS, 0)
+        groups = ((self._count - 1) >> shift) + 1
+        sums = self._sums(self._bin >> shift, groups)
+        totals = found.totals[np.minimum(np.arange(1, groups + 1) << shift, self._count) - 1]
+        weights = np.bincount((found.swept.sizes - 1) >> shift, found.swept.coefficients, groups) / totals**2
+        return np.asarray(weighted_gram(x, self._mixture) - weighted_gram(np.cumsum(sums, axis=0), weights))
+
+    def _sums(self, labels: Ints, count: int) -> Floats:
+        """The risk-weighted sum of the rows with each label."""
+        return np.asarray(
+            csc_array((self._risks, labels, np.arange(self.rows + 1)), shape=(count, self.rows)) @ self.cohort.x
         )
 
-    def _running_sums(self, begin: int, end: int, carried: Floats) -> Floats:
-        """The risk-weighted sum of the rows, from their stratum's start to the end of each of these bins."""
-        edges, starts = self._edges[begin : end + 1], self._layout.strata_starts
-        rows = self._layout.order[edges[0] : edges[-1]]
-        sums = (
-            csr_array((self._risks.take(rows), rows, edges - edges[0]), shape=(len(edges) - 1, self.rows))
-            @ self.cohort.x
+    def _blocks(self, swept: Sweep) -> Iterator[tuple[int, Floats, Floats]]:
+        """For a few bins at a time: the first one, the mixture's second moment, and each bin's risk-weighted sum."""
+        order, edges, x = self._layout.order, self._edges, self.cohort.x
+        if self._count <= 2 * block_rows(x.shape[1]):
+            # With heavy ties the bins fit in the cache, and the rows can be read in place.
+            yield 0, weighted_gram(x, self._row_mixture(swept)), self._sums(self._bin, self._count)
+            return
+        risks = self._risks.take(order)
+        mixture = np.repeat(swept.mixture, np.diff(edges))
+        mixture *= risks
+        cuts = np.unique(
+            np.append(
+                np.searchsorted(edges, np.arange(0, self.rows, GATHERED_BLOCKS * block_rows(len(self.magnitudes)))),
+                self._count,
+            )
         )
-        inside: Ints = starts[slice(*np.searchsorted(starts, (begin, end)))] - begin
-        if len(inside) == 0 or inside[0] > 0:
-            sums[0] += carried
-            inside = np.append(0, inside)
-        return segmented_cumsum(sums, inside)
+        places = np.arange(np.diff(edges[cuts]).max())
+        gathered = np.empty((len(places), x.shape[1]))
+        for begin, end in pairwise(cuts.tolist()):
+            own = slice(edges[begin], edges[end])
+            rows = x.take(order[own], axis=0, out=gathered[: own.stop - own.start], mode="clip")
+            adding = csr_array(
+                (risks[own], places[: len(rows)], edges[begin : end + 1] - own.start), shape=(end - begin, len(rows))
+            )
+            yield begin, weighted_gram(rows, mixture[own]), adding @ rows
 
-    def _hessian(self, totals: Floats, swept: Sweep) -> Floats | None:
-        """The mixture's second moment, less that of the risk sets' means."""
-        x, layout, step = self.cohort.x, self._layout, block_rows(len(self.magnitudes))
-        second = np.zeros((x.shape[1],) * 2)
-        for begin in range(0, self.rows, step):
-            second += weighted_gram(x[begin : begin + step], self._mixture[begin : begin + step])
+    def _derivatives(self, totals: Floats, swept: Sweep) -> tuple[Floats, Floats | None]:
+        """The mixture's sum of rows; and its second moment less that of the risk sets' means, unless that cancels."""
+        layout, columns = self._layout, len(self.magnitudes)
         coefficients = np.bincount(swept.sizes - 1, swept.coefficients, self._count) / totals**2
         lasts, before = layout.ends[swept.tied] - 1, layout.firsts[swept.tied] - 1
-        hessian, carried, open_mean = second.copy(), np.zeros(x.shape[1]), np.zeros(x.shape[1])
-        for begin in range(0, self._count, step):
-            end = min(begin + step, self._count)
-            sums = self._running_sums(begin, end, carried)
-            hessian -= weighted_gram(sums, coefficients[begin:end])
+        (second, between), (first, carried, open_mean) = np.zeros((2, columns, columns)), np.zeros((3, columns))
+        for begin, moment, sums in self._blocks(swept):
+            own = slice(begin, begin + len(sums))
+            first += weighted_sum(swept.mixture[own], sums)
+            starts = layout.strata_starts[slice(*layout.strata_starts.searchsorted((own.start, own.stop)))] - begin
+            if len(starts) == 0 or starts[0] > 0:
+                sums[0] += carried
+                starts = np.append(0, starts)
+            sums = segmented_cumsum(sums, starts)
+            second += moment
+            between += weighted_gram(sums, coefficients[own])
             carried = sums[-1]
             if len(lasts):
-                spread, open_mean = tie_spread(
-                    sums / totals[begin:end, None], begin, before, lasts, swept.spreads, open_mean
-                )
-                hessian += spread
-        return hessian if (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all() else None
+                spread, open_mean = tie_spread(sums / totals[own, None], begin, before, lasts, swept.spreads, open_mean)
+                between -= spread
+        hessian = second - between
+        return first, hessian if (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all() else None

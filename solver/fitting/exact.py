@@ -1,5 +1,6 @@
 """Newton's method on the partial likelihood, to the rounding of its gradient."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,11 +55,12 @@ class Objective:
     def at(self, beta: Floats, *, hessian: bool = True) -> Point:
         return self.penalised(beta, self.likelihood.evaluate(self.widened(beta), hessian=hessian))
 
+    def penalised_hessian(self, total: Floats) -> Floats:
+        return total[np.ix_(self.kept, self.kept)] / self.likelihood.total_weight + self.ridge * np.eye(self.kept.sum())
+
     def penalised(self, beta: Floats, total: Evaluation) -> Point:
         events, ridge, kept = self.likelihood.total_weight, self.ridge, self.kept
-        hessian = (
-            total.hessian[np.ix_(kept, kept)] / events + ridge * np.eye(len(beta)) if total.hessian.size else NO_HESSIAN
-        )
+        hessian = self.penalised_hessian(total.hessian) if total.hessian.size else NO_HESSIAN
         value = total.value / events + ridge / 2 * float(beta @ beta)
         return Point(beta, Evaluation(value, total.gradient[kept] / events + ridge * beta, hessian))
 
@@ -99,6 +101,9 @@ class NoInformation(ValueError):
 def independent_columns(hessian: Floats, noise: Floats) -> Bools:
     """A Cholesky factorisation in the columns' own order, so that of collinear columns the last one goes."""
     kept = np.diag(hessian) > noise
+    with suppress(np.linalg.LinAlgError):
+        if kept.all() and (np.diag(np.linalg.cholesky(hessian)) ** 2 > REDUNDANCY * np.diag(hessian)).all():
+            return kept
     factor, rank = np.zeros_like(hessian), 0
     for column in np.flatnonzero(kept):
         row = (

@@ -48,9 +48,9 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
 
 def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | None:
     """BFGS from the pilot's Hessian, on the exact gradient. The pass expected to be the last has the Hessian."""
-    inverse = root @ root.T
+    inverse, likelihood = root @ root.T, objective.likelihood
     here, previous = objective.at(beta, hessian=False), 0.0
-    for _ in range(MAX_PASSES):
+    for passes in range(MAX_PASSES):
         step = -inverse @ here.objective.gradient
         decrement = float(np.sqrt(abs(step @ here.objective.gradient)))
         last = decrement * min(1.0, 2 * decrement / previous if previous else 1.0) <= FINAL
@@ -60,7 +60,11 @@ def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | N
         if last:
             return there
         change = there.objective.gradient - here.objective.gradient
-        if (bend := float(change @ step)) > 0:
+        grouped = likelihood.grouped_hessian() if passes == 0 and isinstance(likelihood, BinnedLikelihood) else None
+        if grouped is not None:
+            root = Curvature(objective.penalised_hessian(grouped)).root
+            inverse = root @ root.T
+        elif (bend := float(change @ step)) > 0:
             pulled = inverse @ change / bend
             inverse += (
                 (1 + change @ pulled) / bend * np.outer(step, step) - np.outer(step, pulled) - np.outer(pulled, step)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, segment_lengths
+from .ordering import falling_order
 
 # As in R's survival: times closer than this fraction of the mean time differ by round-off, and are tied.
 TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
@@ -53,37 +54,21 @@ def tie_tolerance(time: Floats) -> float:
     return TIME_TOLERANCE * float(np.mean(time))
 
 
-def _falling_order(time: Floats, tolerance: float) -> Ints:
-    """Sorting numbers is several times quicker than finding their order, so each time carries its row in its low bits.
-
-    The bits that this costs the time must lie far below the tolerance, within which the order does not matter.
-    """
-    bits, top = len(time).bit_length(), float(time.max())
-    resolution = (top - float(time.min())) / 2 ** (62 - bits)
-    if not 1e-290 < resolution < tolerance / 64:
-        return np.argsort(time)[::-1]
-    keys: Ints = ((top - time) / resolution).astype(np.int64)
-    keys <<= bits
-    keys |= np.arange(len(time))
-    keys.sort()
-    keys &= 2**bits - 1
-    return keys
-
-
-def sort_rows(time: Floats, strata: Ints | None, tolerance: float) -> tuple[Ints, Ints, Bools]:
+def sort_rows(
+    time: Floats, strata: Ints | None, tolerance: float, event: Bools | None = None
+) -> tuple[Ints, Ints, Bools]:
     """The order by stratum and falling time, the strata's starts in it, and which rows begin a new time."""
-    order = _falling_order(time, tolerance)
+    order, falling = falling_order(time, event)
     starts = np.zeros(1, dtype=np.intp)
     if strata is not None:
         # Narrow integers are sorted by radix, in linear time.
         codes = strata.astype(np.min_scalar_type(int(strata.max())))[order]
         by_stratum = np.argsort(codes, kind="stable")
-        order, codes = order[by_stratum], codes[by_stratum]
+        order, codes, falling = order[by_stratum], codes[by_stratum], falling[by_stratum]
         starts = np.flatnonzero(np.append(True, codes[1:] != codes[:-1]))
-    falling = time[order]
     new_time = np.append(True, falling[:-1] - falling[1:] > tolerance)
     new_time[starts] = True
-    return np.ascontiguousarray(order), starts, new_time
+    return order, starts, new_time
 
 
 def arrange(
@@ -95,7 +80,7 @@ def arrange(
 ) -> Layout:
     """`strata` holds codes from 0 up."""
     tolerance = tie_tolerance(time) if tolerance is None else tolerance
-    order, starts, new_time = sort_rows(time, strata, tolerance)
+    order, starts, new_time = sort_rows(time, strata, tolerance, event)
     failed = event[order]
     _events_last(order, failed, new_time)
     ends = np.flatnonzero(failed & np.append(new_time[1:], True)) + 1
@@ -109,9 +94,9 @@ def arrange(
 
 def _events_last(order: Ints, failed: Bools, new_time: Bools) -> None:
     """Within each time, move the events behind the censored rows, in place. Only tied rows are touched."""
-    tied = np.flatnonzero(~new_time | np.append(~new_time[1:], False))
-    if len(tied) == 0:
+    if not (failed[:-1] & ~(failed[1:] | new_time[1:])).any():
         return
+    tied = np.flatnonzero(~new_time | np.append(~new_time[1:], False))
     is_event, starts = failed[tied], np.flatnonzero(new_time[tied])
     lengths = segment_lengths(starts, len(tied))
     censored = lengths - np.add.reduceat(is_event, starts, dtype=np.intp)

@@ -5,14 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Bools, Evaluation, Floats, Ints, weighted_sum
+from ..arrays import Bools, Evaluation, Floats, Ints, block_rows, weighted_sum
 from .baseline import Baseline
 from .layout import Layout, arrange
 from .pilot import pilot_rows, pilot_size
 from .rows import Rows
-from .sweep import block_rows
 
-SAMPLE_ROWS = 2048
+SAMPLE_ROWS = 1024
 # Columns further from zero than this many spreads are centred, at the cost of a copy.
 CENTRING_THRESHOLD = 100
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 
-PILOT_SHARE, PILOT_ROWS_PER_COLUMN, MANY_STRATA = 32, 100, 32
+PILOT_SHARE, PILOT_ROWS_PER_COLUMN, MANY_STRATA = 64, 100, 32
 
 
 def pilot_rows(event: Bools, strata: Ints | None, wanted: int) -> tuple[Ints, Floats]:

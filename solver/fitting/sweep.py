@@ -9,17 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_HESSIAN, Floats, Ints, weighted_gram
+from ..arrays import NO_HESSIAN, Floats, Ints, block_rows, weighted_gram
 from ..prefixes import Prefixes
 from .layout import Layout
 
-BLOCK_CELLS = 40_000
 DEATHS_AT_ONCE = 1 << 16
-
-
-def block_rows(columns: int) -> int:
-    """Enough rows to keep BLAS busy, and few enough to stay in the cache."""
-    return max(BLOCK_CELLS // columns, 1024)
 
 
 class Sweep(NamedTuple):

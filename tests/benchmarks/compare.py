@@ -24,15 +24,15 @@ arguments <- commandArgs(TRUE); rows <- as.integer(arguments[2])
 data <- matrix(readBin(arguments[1], "double", file.size(arguments[1]) / 8), rows, byrow = TRUE)
 x <- data[, -(1:2)]; y <- survival::Surv(data[, 1], data[, 2]); control <- survival::coxph.control()
 fit <- function() survival::coxph.fit(x, y, NULL, NULL, NULL, control, NULL, arguments[3], NULL, resid = FALSE)
-seconds <- min(replicate(3, system.time(result <<- fit())[["elapsed"]]))
+seconds <- min(replicate(5, system.time(result <<- fit())[["elapsed"]]))
 cat(sprintf("%.17g", c(seconds, result$coefficients)))
 """
 
 
-def timed(fit, repeats=3):
+def timed(fit, repeats=5):
     """The least time, and the coefficients."""
     times = []
-    while len(times) < repeats and sum(times) < 10:
+    while len(times) < repeats and sum(times) < 8:
         started = time.perf_counter()
         coef = fit()
         times.append(time.perf_counter() - started)
@@ -40,7 +40,7 @@ def timed(fit, repeats=3):
 
 
 def ours(x, duration, event, ties):
-    return timed(lambda: CoxPH(ties=ties).fit(x, (duration, event)).coef_, 5)
+    return timed(lambda: CoxPH(ties=ties).fit(x, (duration, event)).coef_)
 
 
 def r_coxph_fit(x, duration, event, ties):
