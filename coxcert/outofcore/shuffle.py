@@ -68,7 +68,7 @@ def session(address: str | None = None) -> Iterator[Session]:
             yield Session(scratch=Path(scratch))
     except OSError as error:
         raise InputError(
-            f"The fit could not read or spill its rows ({error}). It needs twice the data's size in TMPDIR."
+            f"The fit could not read or spill its rows ({error}). It needs 2.5 times the data in TMPDIR."
         ) from None
 
 
