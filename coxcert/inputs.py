@@ -80,7 +80,7 @@ def _matrix(data: Any) -> Floats:
             "shape "
             f"{array.shape}. Reshape one column with X.reshape(-1, 1); pass text in a data frame."
         )
-    if isinstance(array, np.memmap) and array.dtype.kind == "f":
+    if isinstance(array, np.memmap) and array.dtype == float and array.flags.c_contiguous:
         return array
     try:
         return np.ascontiguousarray(array, dtype=float)

@@ -1,4 +1,4 @@
-"""`CoxPH`: against R, against a case done by hand, and among scikit-learn's tools."""
+"""`CoxPH`: against R, against a case derived on paper, and among scikit-learn's tools."""
 
 import json
 import pickle

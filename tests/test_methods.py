@@ -66,7 +66,7 @@ def test_an_epoch_keeps_or_discards_its_last_batch():
     assert (len(set(epoch("bigsurv", 2))), len(epoch("bigsurv", 3))) == (80, 120)
 
 
-def test_two_steps_of_each_optimiser_by_hand():
+def test_two_steps_of_each_optimiser_in_closed_form():
     adam, amsgrad = start("cox-cc"), start("bigsurv")
     for updates, gradient in enumerate((2.0, 0.0), start=1):
         for method in (adam, amsgrad):

@@ -63,7 +63,7 @@ def test_translating_the_covariates_moves_only_the_shifts(seed, offset):
     np.testing.assert_allclose(moved - still, BETA @ offset, atol=1e-11)
 
 
-def test_two_subjects_by_hand():
+def test_two_subjects_in_closed_form():
     # The first fails with x = 1 against x = 0: the loss is log((e^b + 1) / 2) - b.
     value, gradient, hessian = solver.exact_objective(solver.risk_sets([[1], [0]], [1, 2], [1, 0]), np.log([3.0]))
     assert (value, gradient[0], hessian[0, 0]) == pytest.approx((np.log(2 / 3), -1 / 4, 3 / 16))

@@ -21,7 +21,7 @@ from ..solver.fitting.concordance import concordance
 from ..solver.fitting.layout import arrange
 from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.partitioned import PartitionedLikelihood
-from .shuffle import Session, ordered_blocks, session
+from .shuffle import Backend, backend, ordered_blocks
 from .survey import SAMPLE_ROWS, Plan, make_plan, survey
 
 # What is gathered in one place: the rows of a concordance, and the jumps of a baseline hazard.
@@ -31,7 +31,7 @@ Y_FORMS = "With a Dask DataFrame, y must be a pair (time, event) of Dask Series,
 
 
 def _fit(
-    where: Session, partitions: Sequence[Delayed], options: Options, remedy: str
+    where: Backend, partitions: Sequence[Delayed], options: Options, remedy: str
 ) -> tuple[Model, Plan, PartitionedLikelihood]:
     surveys = where.compute([delayed(survey)(part, max(SAMPLE_ROWS // len(partitions), 20)) for part in partitions])
     plan, efron = make_plan(surveys, remedy), options.ties == "efron"
@@ -67,7 +67,7 @@ def fit_parquet(path: Path, source: Source, request: files.Request, options: Opt
     if source.rows == 0:
         raise InputError("It has a header but no rows.")
 
-    with session(address) as where:
+    with backend(address) as where:
         model, plan, likelihood = _fit(where, partitions, options, files.LEAVE_OUT)
         results = describe_fit(model, path.resolve().name, plan.rows, plan.events, plan.encoder.centre, plan.notes)
         if plan.rows > GATHERED_ROWS:
@@ -114,6 +114,6 @@ def fit_frame(
     roles |= {} if position is None else {"strata": names[position]}
     frames = X[kept].assign(**added).to_delayed()
     partitions = [delayed(_read_frame)(frame, number, [*names, *added], roles) for number, frame in enumerate(frames)]
-    with session() as where:
+    with backend() as where:
         model, plan, _ = _fit(where, partitions, options, LEAVE_OUT)
     return model, Covariates(np.empty((0, 0)), plan.encoder.coding, None, names, named)

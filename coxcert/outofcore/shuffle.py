@@ -30,7 +30,7 @@ MAX_THREADS = 4
 EXTRA = ("time", "event", "stratum", "weight")
 
 
-class Session:
+class Backend:
     """Runs tasks on a client's cluster or else on local threads, which spill to `scratch`."""
 
     def __init__(self, client: Any = None, scratch: Path | None = None) -> None:
@@ -44,18 +44,18 @@ class Session:
 
 
 @contextmanager
-def session(address: str | None = None) -> Iterator[Session]:
+def backend(address: str | None = None) -> Iterator[Backend]:
     """The cluster at `address`, or the active client's, or Dask's local scheduler. Nothing is left on the disk."""
     if address is not None:
         with _connect(address) as client:
-            yield _cluster_session(client)
+            yield _cluster_backend(client)
         return
     try:
         active = distributed.get_client()
     except ValueError:
         active = None
     if active is not None:
-        yield _cluster_session(active)
+        yield _cluster_backend(active)
         return
     try:
         # The pool closes first, so that no task is still writing when the folder goes.
@@ -65,7 +65,7 @@ def session(address: str | None = None) -> Iterator[Session]:
             ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_THREADS)) as pool,
             dask.config.set(scheduler="threads", pool=pool, temporary_directory=scratch),
         ):
-            yield Session(scratch=Path(scratch))
+            yield Backend(scratch=Path(scratch))
     except OSError as error:
         raise InputError(
             f"The fit could not read or spill its rows ({error}). It needs 2.5 times the data in TMPDIR."
@@ -81,12 +81,12 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _cluster_session(client: Any) -> Session:
+def _cluster_backend(client: Any) -> Backend:
     try:
         client.wait_for_workers(1, timeout=2 * CONNECT_SECONDS)
     except TimeoutError:
         raise InputError("The Dask scheduler has no worker. Start one, and fit again.") from None
-    return Session(client)
+    return Backend(client)
 
 
 def _keys(rows: blocks.Columns) -> np.ndarray:
@@ -145,7 +145,7 @@ def _unbuffered(parts: list[Delayed]) -> list[Delayed]:
     return [Delayed(part.key, graph) for part in parts]
 
 
-def ordered_blocks(where: Session, partitions: Sequence[Delayed], plan: Plan, efron: bool) -> tuple[MapBlocks, int]:
+def ordered_blocks(where: Backend, partitions: Sequence[Delayed], plan: Plan, efron: bool) -> tuple[MapBlocks, int]:
     """A map over the blocks, and their number."""
     boundaries = _boundaries(plan)
     count, encoder, limits = len(boundaries) + 1, delayed(plan.encoder, traverse=False), delayed(boundaries)

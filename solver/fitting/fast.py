@@ -31,7 +31,7 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
     # A column that the pilot finds redundant may not be so among all the rows.
     if not small.kept.all() and not np.array_equal(start_at_zero(likelihood, ridge)[0].kept, small.kept):
         return None
-    if isinstance(likelihood, CohortLikelihood) and likelihood.x.dtype == float:
+    if isinstance(likelihood, CohortLikelihood):
         likelihood = BinnedLikelihood(likelihood)
     objective = Objective(likelihood, ridge, small.kept)
     here = _quasi_newton(objective, start.beta, Curvature(start.objective.hessian).root)

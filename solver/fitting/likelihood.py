@@ -102,7 +102,7 @@ class CohortLikelihood:
 
     def reach(self, transform: Floats, enough: float = 0.0) -> float:
         # No row is longer than all of them together. That costs one product, and will do for a converged fit.
-        flat = np.asarray(self.x).ravel(order="K") if enough > 1e3 and self.x.dtype == float else None
+        flat = np.asarray(self.x).ravel(order="K") if enough > 1e3 else None
         if flat is not None and (crude := float(np.sqrt(flat @ flat) * np.linalg.norm(transform, 2))) <= enough:
             return crude
         return largest_norm(self.x, self.centre - self.offset, transform)
