@@ -114,22 +114,15 @@ class CohortLikelihood:
         chosen, factors = pilot_rows(event, strata, wanted)
         if not event[chosen].any():
             return None
-        own_strata, own_weights = (
-            None if strata is None else strata[chosen],
-            factors * (1 if weights is None else weights[chosen]),
-        )
-        return CohortLikelihood(
-            np.asarray(self.x[chosen], dtype=float),
-            time[chosen],
-            event[chosen],
-            own_strata,
-            own_weights,
-            efron=self.efron,
-        )
+        own_strata = None if strata is None else strata[chosen]
+        own_weights = factors * (1 if weights is None else weights[chosen])
+        return CohortLikelihood(self.x[chosen], time[chosen], event[chosen], own_strata, own_weights, efron=self.efron)
 
     def baseline(self, beta: Floats) -> Baseline:
-        known = self._last is not None and np.array_equal(self._last[0], beta)
-        log_hazards = self._last[1] if known and self._last else self.sorted.loss(beta)[2].log_hazards
+        if self._last is not None and np.array_equal(self._last[0], beta):
+            log_hazards = self._last[1]
+        else:
+            log_hazards = self.sorted.loss(beta)[2].log_hazards
         times = self._time[self.layout.order[self.layout.firsts]]
         return Baseline(
             self.layout.stratum_of_time, times, log_hazards, float(self.offset @ beta), self.layout.tolerance
