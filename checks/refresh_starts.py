@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from ..theory.claim import Claim, Mutant
 from ..theory.claims import CLAIMS
-from .search import STARTS_FILE, Start, saved_starts, search
+from .attacking.search import STARTS_FILE, Start, saved_starts, search
 
 BUDGET = 20_000
 

@@ -11,11 +11,11 @@ import sympy as sp
 from ..theory.claim import Claim, Mutant, Relation, Step
 from ..theory.instances import Instance, Point, to_json
 from ..theory.printing import describe, domain_latex, latex
-from . import fuzzing
-from .prover import Outcome, prove, prove_step
-from .search import Finding, search
+from .attacking import fuzzing
+from .attacking.search import Finding, search
+from .attacking.witness import Witness
+from .proving.prover import Outcome, prove, prove_step
 from .verdict import Status, Verdict, compare, confirmed_ratio, judge
-from .witness import Witness
 
 Json = dict[str, Any]
 # Ratios below this come from instances where the left side is zero or negative, up to rounding.

@@ -21,8 +21,8 @@ from ..theory.claims import CLAIMS
 from ..theory.instances import Atom, CoxInstance, Group, Instance, LawInstance, MixtureInstance, Point, Row, Vector
 from ..theory.reference.cox_constants import risk_sets
 from ..theory.reference.measure import measure
-from .admissible import largest, mentions, with_delta, with_levels
-from .bridge import as_mixture, solver_risk_sets
+from .attacking.admissible import largest, mentions, with_delta, with_levels
+from .conformance.bridge import as_mixture, solver_risk_sets
 from .verdict import sides
 
 __all__ = ["SHAPES", "cox_instances", "instances"]

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from coxcert.checks import fuzzing
+from coxcert.checks.attacking import fuzzing
+from coxcert.checks.attacking.witness import Witness
 from coxcert.checks.runner import FULL, check_claim
 from coxcert.checks.verdict import Status, judge
-from coxcert.checks.witness import Witness
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.instances import from_json
 

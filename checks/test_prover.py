@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Rational, exp, log, oo, sqrt
 
-from coxcert.checks import enclosure, prover
-from coxcert.checks.prover import Outcome, prove
+from coxcert.checks.proving import enclosure, prover
+from coxcert.checks.proving.prover import Outcome, prove
 from coxcert.theory.claim import POSITIVE, REAL, UNIT, ranges, relation
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.quantities import variables

@@ -7,10 +7,10 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 
-from coxcert.checks import fuzzing
+from coxcert.checks.attacking import fuzzing
+from coxcert.checks.attacking.witness import Witness, load_witness
 from coxcert.checks.runner import QUICK, check_claim
 from coxcert.checks.verdict import Status, compare, judge
-from coxcert.checks.witness import Witness, load_witness
 from coxcert.theory import quantities as Q
 from coxcert.theory.claim import POSITIVE, Mutant, algebra, false_bounds, relation, textbook
 from coxcert.theory.claims import CLAIMS

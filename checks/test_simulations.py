@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from coxcert.checks import rate_studies
-from coxcert.checks.estimates import Estimate, Overlay, slope
-from coxcert.checks.horizons import horizon_of
-from coxcert.checks.simulation_problems import INTERIOR
-from coxcert.checks.simulation_runner import SCALES, check_simulated, describe_study, run_study
+from coxcert.checks.simulating import rate_studies
+from coxcert.checks.simulating.estimates import Estimate, Overlay, slope
+from coxcert.checks.simulating.horizons import horizon_of
+from coxcert.checks.simulating.problems import INTERIOR
+from coxcert.checks.simulating.runner import SCALES, check_simulated, describe_study, run_study
 from coxcert.theory import quantities as Q
 from coxcert.theory.claim import Mutant
 from coxcert.theory.claims import CLAIMS

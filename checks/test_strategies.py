@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from coxcert.checks import fuzzing
+from coxcert.checks.attacking import fuzzing
 from coxcert.checks.strategies import SHAPES, cox_instances, instances
 from coxcert.checks.verdict import unmet_hypotheses
 from coxcert.theory.claims import CLAIMS

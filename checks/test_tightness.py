@@ -2,7 +2,7 @@
 
 import pytest
 
-from coxcert.checks.search import saved_starts, search
+from coxcert.checks.attacking.search import saved_starts, search
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.statements import STATEMENTS, claims_about
 

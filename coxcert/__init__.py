@@ -12,11 +12,11 @@ if (_root / "pyproject.toml").is_file():
     __path__.append(str(_root))
 
 if TYPE_CHECKING:
-    from .checks.probing import probe
+    from .checks.attacking.probing import probe
     from .estimator import CoxPH, FitWarning
 
 __all__ = ["CoxPH", "FitWarning", "probe"]
-_HOMES = {"CoxPH": ".estimator", "FitWarning": ".estimator", "probe": ".checks.probing"}
+_HOMES = {"CoxPH": ".estimator", "FitWarning": ".estimator", "probe": ".checks.attacking.probing"}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.estimates import Overlay
-from ..checks.horizons import cohort_horizons
-from ..checks.pair_gaps import pair_gaps
-from ..checks.solver_measures import AtCoefficients, SolverMeasures
+from ..checks.conformance.pair_gaps import pair_gaps
+from ..checks.conformance.solver_measures import AtCoefficients, SolverMeasures
+from ..checks.simulating.estimates import Overlay
+from ..checks.simulating.horizons import cohort_horizons
 from ..checks.verdict import sides, unmet_hypotheses
 from ..cohorts.design import Design
 from ..cohorts.errors import InputError

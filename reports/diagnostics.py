@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..checks.horizons import cohort_horizons
-from ..checks.solver_measures import AtCoefficients, SolverMeasures
+from ..checks.conformance.solver_measures import AtCoefficients, SolverMeasures
+from ..checks.simulating.horizons import cohort_horizons
 from ..checks.verdict import sides, unmet_hypotheses
 from ..cohorts.datasets import TITLES, load_split
 from ..solver.newton import Minimum, minimise

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from ..checks.prover import Outcome, prove
-from ..checks.solver_measures import SolverMeasures
+from ..checks.conformance.solver_measures import SolverMeasures
+from ..checks.proving.prover import Outcome, prove
 from ..checks.verdict import sides
 from ..solver.constants import kappa, leaver_ratio
 from ..solver.methods.softplus import RADIUS, SHIFT_CLIP

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ..checks.agreement import check_agreement
-from ..checks.fuzzing import generator_key
+from ..checks.attacking.fuzzing import generator_key
+from ..checks.attacking.witness import find_claim
+from ..checks.conformance.agreement import check_agreement
 from ..checks.runner import FULL, QUICK, Effort, check_claim
-from ..checks.simulation_runner import SCALES, check_simulated, describe_study
-from ..checks.witness import find_claim
+from ..checks.simulating.runner import SCALES, check_simulated, describe_study
 from ..cohorts import datasets
 from ..theory.claims import CLAIMS
 from .diagnostics import study_dataset

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from coxcert.checks import fuzzing
-from coxcert.checks.bridge import solver_risk_sets
+from coxcert.checks.attacking import fuzzing
+from coxcert.checks.conformance.bridge import solver_risk_sets
 from coxcert.solver.fitting import sweep
 from coxcert.solver.fitting.certificate import Curvature, certify
 from coxcert.solver.fitting.concordance import concordance

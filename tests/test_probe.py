@@ -5,8 +5,8 @@ import json
 import pytest
 
 import coxcert
-from coxcert.checks import probing
-from coxcert.checks.bounds import parse_bound
+from coxcert.checks.attacking import probing
+from coxcert.checks.attacking.bounds import parse_bound
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.expressions import evaluate
 from coxcert.theory.instances import LawInstance

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from coxcert.checks.solver_measures import AtCoefficients
+from coxcert.checks.conformance.solver_measures import AtCoefficients
 from coxcert.cohorts import datasets
 from coxcert.reports import diagnostics, graph, notes, verify
 from coxcert.reports.document import published

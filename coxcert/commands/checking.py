@@ -28,7 +28,7 @@ def verify(
 
     Example: coxcert verify --quick --out report
     """
-    from ..checks.witness import Witness, find_claim
+    from ..checks.attacking.witness import Witness, find_claim
     from ..reports import verify as study
     from ..theory.instances import from_json
 
@@ -105,8 +105,8 @@ def probe(
 
     Example: coxcert probe B.4/gradient --bound "1.9*X*rho*kappa"
     """
-    from ..checks import probing
-    from ..checks.witness import variant
+    from ..checks.attacking import probing
+    from ..checks.attacking.witness import variant
     from ..reports.document import dumps
 
     target = variant(claim, bound, tuple(drop or ()))
@@ -145,8 +145,8 @@ def replay(
 
     Example: coxcert replay report/witnesses/B.4_gradient.json
     """
+    from ..checks.attacking.witness import load_witness
     from ..checks.verdict import Status, judge
-    from ..checks.witness import load_witness
     from ..reports.document import dumps
 
     witness = load_witness(file)

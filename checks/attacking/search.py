@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
-from ..theory.arithmetic import FLOAT_DIGITS
-from ..theory.claim import Claim
-from ..theory.expressions import quantity_names
-from ..theory.instances import Instance
-from ..theory.reference.measure import measure
+from ...theory.arithmetic import FLOAT_DIGITS
+from ...theory.claim import Claim
+from ...theory.expressions import quantity_names
+from ...theory.instances import Instance
+from ...theory.reference.measure import measure
+from ..verdict import Status, confirmed_ratio, judge, sides
 from .families import FAMILIES, Knobs
-from .verdict import Status, confirmed_ratio, judge, sides
 
 STARTS_FILE = Path(__file__).with_name("starts.json")
 UNUSABLE = -3.0

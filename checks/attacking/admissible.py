@@ -13,12 +13,12 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ..theory import quantities as Q
-from ..theory.arithmetic import FLOAT_DIGITS
-from ..theory.claim import Relation
-from ..theory.expressions import evaluate, quantity_names
-from ..theory.instances import CoxInstance, LawInstance, MixtureInstance
-from ..theory.reference.measure import measure
+from ...theory import quantities as Q
+from ...theory.arithmetic import FLOAT_DIGITS
+from ...theory.claim import Relation
+from ...theory.expressions import evaluate, quantity_names
+from ...theory.instances import CoxInstance, LawInstance, MixtureInstance
+from ...theory.reference.measure import measure
 
 # Each setting is chosen with the later ones at zero, and its fraction below 1 leaves them room.
 SETTINGS = (Q.r, Q.rho, Q.eta)

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.constants import group_moments
-from ..solver.softplus import joint_objective, optimal_shifts
-from ..theory.claims import CLAIMS
-from ..theory.instances import CoxInstance
-from ..theory.reference.measure import measure
-from . import fuzzing
+from ...solver.constants import group_moments
+from ...solver.softplus import joint_objective, optimal_shifts
+from ...theory.claims import CLAIMS
+from ...theory.instances import CoxInstance
+from ...theory.reference.measure import measure
+from ..attacking import fuzzing
 from .bridge import solver_risk_sets
 from .solver_measures import AtCoefficients, SolverMeasures
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import sympy as sp
 
-from ..theory.claim import Range
+from ...theory.claim import Range
 from .enclosure import constant_sign
 
 Domain = tuple[Range, ...]

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..solver.arrays import Floats, Ints
-from ..solver.stochastic import Draws, LogSumExp
-from ..theory.instances import Atom, CoxInstance, Group, MixtureInstance, Row
+from ...solver.arrays import Floats, Ints
+from ...solver.stochastic import Draws, LogSumExp
+from ...theory.instances import Atom, CoxInstance, Group, MixtureInstance, Row
 
 _GROUPS = (
     Group(Fraction(4), (Atom(Fraction(1), 0.15, (0.5,), (0.2,)), Atom(Fraction(2), -0.15, (-0.1,), (0.0,)))),

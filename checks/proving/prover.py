@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..theory.claim import Range, Relation, Step
-from ..theory.quantities import expand_definitions
+from ...theory.claim import Range, Relation, Step
+from ...theory.quantities import expand_definitions
 from . import enclosure, positivity
 from .positivity import Domain
 

@@ -6,14 +6,14 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.special import ndtri
 
-from ..solver.arrays import Evaluation, Floats
-from ..solver.constants import kappa, leaver_ratio
-from ..solver.groups import group
-from ..solver.newton import minimise
-from ..solver.objectives import exact_objective
-from ..solver.risk import risk_sets
-from ..solver.softplus import profiled_objective
-from ..theory.arithmetic import FLOAT_DIGITS, arithmetic
+from ...solver.arrays import Evaluation, Floats
+from ...solver.constants import kappa, leaver_ratio
+from ...solver.groups import group
+from ...solver.newton import minimise
+from ...solver.objectives import exact_objective
+from ...solver.risk import risk_sets
+from ...solver.softplus import profiled_objective
+from ...theory.arithmetic import FLOAT_DIGITS, arithmetic
 from .estimates import Case, Curve, Estimate, Study, estimate, positive_estimate, proportion
 from .rate_studies import Scale
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import sympy as sp
 
-from ..cohorts.errors import InputError, unknown_name
-from ..theory import quantities as Q
-from ..theory.claim import Claim
-from ..theory.expressions import INERT_MAX, INERT_MIN
-from ..theory.printing import symbols_of
+from ...cohorts.errors import InputError, unknown_name
+from ...theory import quantities as Q
+from ...theory.claim import Claim
+from ...theory.expressions import INERT_MAX, INERT_MIN
+from ...theory.printing import symbols_of
 
 MAX_CHARACTERS = 500
 MAX_NODES = 300

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..cohorts.errors import InputError
-from ..theory.claims import CLAIMS
+from ...cohorts.errors import InputError
+from ...theory.claims import CLAIMS
+from ..verdict import Status, judge
 from . import fuzzing
 from .search import Finding, saved_starts, search
 from .simplify import simplify
-from .verdict import Status, judge
 from .witness import Witness, variant
 
 BUDGET = 24_000

@@ -6,15 +6,15 @@ from itertools import product
 
 import numpy as np
 
-from ..theory.claim import Claim, Mutant, Relation
-from ..theory.expressions import quantity_names
-from ..theory.printing import describe, latex
+from ...theory.claim import Claim, Mutant, Relation
+from ...theory.expressions import quantity_names
+from ...theory.printing import describe, latex
+from ..runner import Evidence, Json, conclude, mutant_entry, step_entry
+from ..verdict import Sides, Status, sides, unmet_hypotheses
 from . import rate_studies
 from .estimates import VERDICT_LEVEL, Case, Estimate, Overlay, Study, slope
 from .rate_studies import Scale
-from .runner import Evidence, Json, conclude, mutant_entry, step_entry
 from .statistics_study import statistics
-from .verdict import Sides, Status, sides, unmet_hypotheses
 
 STUDIES: dict[str, Callable[[Scale, int], Study]] = {
     "cox": rate_studies.cox,

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.arrays import Floats, Ints
-from ..solver.cox_sampling import cox_problem
-from ..solver.domains import Box
-from ..solver.groups import group
-from ..solver.schedules import Constants
-from ..solver.stochastic import Draws, Iteration, LogSumExp, Schedule
-from ..theory import quantities as Q
-from ..theory.arithmetic import FLOAT_DIGITS
-from ..theory.expressions import evaluate
-from ..theory.instances import CoxInstance, MixtureInstance
-from ..theory.reference.measure import measure
-from ..theory.reference.minimiser import minimise
-from .bridge import solver_risk_sets
+from ...solver.arrays import Floats, Ints
+from ...solver.cox_sampling import cox_problem
+from ...solver.domains import Box
+from ...solver.groups import group
+from ...solver.schedules import Constants
+from ...solver.stochastic import Draws, Iteration, LogSumExp, Schedule
+from ...theory import quantities as Q
+from ...theory.arithmetic import FLOAT_DIGITS
+from ...theory.expressions import evaluate
+from ...theory.instances import CoxInstance, MixtureInstance
+from ...theory.reference.measure import measure
+from ...theory.reference.minimiser import minimise
+from ..conformance.bridge import solver_risk_sets
 from .estimates import Case, Curve, Estimate, Overlay, Study, estimate, positive_estimate
 from .horizons import cox_horizon, horizon_of, scheduled_delta
-from .simulation_problems import BOUNDARY, INTERIOR, cohort, solver_problem
+from .problems import BOUNDARY, INTERIOR, cohort, solver_problem
 
 TAIL_SNAPSHOTS = 400
 # The linearisation ignores the projection and higher-order terms; its intervals are widened by this factor.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..solver.risk import RiskSets, risk_sets
-from ..theory.instances import Atom, CoxInstance, Group, MixtureInstance
-from ..theory.reference.cox_constants import group_laws
+from ...solver.risk import RiskSets, risk_sets
+from ...theory.instances import Atom, CoxInstance, Group, MixtureInstance
+from ...theory.reference.cox_constants import group_laws
 
 
 def solver_risk_sets(instance: CoxInstance) -> RiskSets:

@@ -10,13 +10,13 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
-from ..theory import quantities as Q
-from ..theory.arithmetic import FLOAT_DIGITS
-from ..theory.claim import Claim
-from ..theory.instances import Atom, CoxInstance, Group, Instance, LawInstance, MixtureInstance, Row
-from ..theory.reference.measure import measure
+from ...theory import quantities as Q
+from ...theory.arithmetic import FLOAT_DIGITS
+from ...theory.claim import Claim
+from ...theory.instances import Atom, CoxInstance, Group, Instance, LawInstance, MixtureInstance, Row
+from ...theory.reference.measure import measure
+from ..strategies import point_in
 from .admissible import Tunable, mentions, with_levels
-from .strategies import point_in
 
 Item = TypeVar("Item")
 # With x = (THIN * z, y) and beta = (1 / THIN, 0), the predictor z and the direction y are chosen independently.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..cohorts.errors import InputError, unknown_name
-from ..cohorts.storage import read_document, write_atomically
-from ..theory.claim import Claim, Mutant
-from ..theory.claims import CLAIMS
-from ..theory.instances import CoxInstance, Instance, LawInstance, MixtureInstance, Point, from_json, to_json
+from ...cohorts.errors import InputError, unknown_name
+from ...cohorts.storage import read_document, write_atomically
+from ...theory.claim import Claim, Mutant
+from ...theory.claims import CLAIMS
+from ...theory.instances import CoxInstance, Instance, LawInstance, MixtureInstance, Point, from_json, to_json
 from .bounds import parse_bound
 
 FORMAT = 1

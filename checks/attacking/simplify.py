@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..theory.claim import Claim
-from ..theory.instances import Instance, from_json, to_json
+from ...theory.claim import Claim
+from ...theory.instances import Instance, from_json, to_json
+from ..verdict import Status, judge
 from .families import FAMILIES, Knobs
 from .search import Finding, float_score
-from .verdict import Status, judge
 
 TRIALS = 1500
 SECONDS = 2.5

@@ -10,10 +10,10 @@ from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis.configuration import set_hypothesis_home_dir
 from hypothesis.strategies import SearchStrategy
 
-from ..theory.claim import Claim
-from ..theory.instances import Instance
-from .strategies import SHAPES, cox_instances, instances
-from .verdict import Status, judge
+from ...theory.claim import Claim
+from ...theory.instances import Instance
+from ..strategies import SHAPES, cox_instances, instances
+from ..verdict import Status, judge
 
 
 class _Violation(Exception):

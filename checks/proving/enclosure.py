@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from ..theory.claim import Range
+from ...theory.claim import Range
 
 PRECISION_BITS = 200
 SAMPLE_POINTS = 40

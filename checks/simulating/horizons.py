@@ -4,16 +4,16 @@ from fractions import Fraction
 from types import SimpleNamespace
 from typing import Any
 
-from ..solver.groups import group
-from ..solver.risk import RiskSets
-from ..solver.schedules import first_horizon
-from ..theory import quantities as Q
-from ..theory.arithmetic import FLOAT_DIGITS, arithmetic
-from ..theory.claims import CLAIMS
-from ..theory.expressions import evaluate
+from ...solver.groups import group
+from ...solver.risk import RiskSets
+from ...solver.schedules import first_horizon
+from ...theory import quantities as Q
+from ...theory.arithmetic import FLOAT_DIGITS, arithmetic
+from ...theory.claims import CLAIMS
+from ...theory.expressions import evaluate
+from ..conformance.solver_measures import SolverMeasures
+from ..verdict import unmet_hypotheses
 from .estimates import Overlay
-from .solver_measures import SolverMeasures
-from .verdict import unmet_hypotheses
 
 
 def scheduled_delta(horizon: int) -> Fraction:

@@ -1,0 +1,1 @@
+"""The hunt for counterexamples: fuzzing, the search over families, `probe`, and witnesses."""

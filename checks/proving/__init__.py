@@ -1,0 +1,1 @@
+"""Proofs of scalar relations, with SymPy and Arb."""

@@ -1,0 +1,1 @@
+"""The claims in expectation: rates and statistics, judged on simulations."""
