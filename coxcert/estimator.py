@@ -14,7 +14,7 @@ from .cohorts.design import Design, Floats, checked_design, recode
 from .cohorts.errors import InputError, unknown_name
 from .inputs import PLACES, Covariates, numbers, read_covariates, read_outcome
 from .outofcore import require_dask
-from .reports.fit import Model, Options, fit_design
+from .reports.studies.fit import Model, Options, fit_design
 from .solver.fitting.concordance import concordance, risk_scores
 from .solver.fitting.layout import arrange
 

@@ -3,8 +3,8 @@
 import pytest
 
 from coxcert.cohorts import datasets
-from coxcert.reports.diagnostics import DELTA, reference_fit
-from coxcert.reports.document import published
+from coxcert.reports.studies.diagnostics import DELTA, reference_fit
+from coxcert.reports.studies.published import published
 from coxcert.solver import group, risk_sets
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from coxcert.cohorts import datasets
-from coxcert.reports.reproduction import study, tables, verdicts
-from coxcert.reports.reproduction.runs import Task
+from coxcert.reports.studies.reproduction import study, tables, verdicts
+from coxcert.reports.studies.reproduction.runs import Task
 
 pytestmark = pytest.mark.xdist_group("reproduce")
 needs_data = pytest.mark.skipif(not datasets.available("nwtco"), reason="needs the data extra")

@@ -7,9 +7,10 @@ import pytest
 
 from coxcert.checks.conformance.solver_measures import AtCoefficients
 from coxcert.cohorts import datasets
-from coxcert.reports import diagnostics, graph, notes, verify
-from coxcert.reports.document import published
-from coxcert.reports.render import render
+from coxcert.reports.pages import graph
+from coxcert.reports.pages.render import render
+from coxcert.reports.studies import diagnostics, notes, verify
+from coxcert.reports.studies.published import published
 from coxcert.solver import risk_sets
 from coxcert.theory.claim import Mutant
 from coxcert.theory.claims import CLAIMS

@@ -29,7 +29,7 @@ def verify(
     Example: coxcert verify --quick --out report
     """
     from ..checks.attacking.witness import Witness, find_claim
-    from ..reports import verify as study
+    from ..reports.studies import verify as study
     from ..theory.instances import from_json
 
     if quick and long:
@@ -170,8 +170,8 @@ def render(
     from jinja2 import TemplateError
     from math_core import LatexError
 
-    from ..reports import render as pages
     from ..reports.document import FORMAT, dumps
+    from ..reports.pages import render as pages
 
     source = folder if folder.is_file() else folder / "results.json"
     results, page = read_document(source, FORMAT), source.with_name("index.html")

@@ -16,7 +16,8 @@ OUT = typer.Option(metavar="DIR", help="Folder for index.html and results.json."
 def deliver(
     results: dict[str, Any], out: Path | None, as_json: bool, summarise: Callable[[dict[str, Any]], None]
 ) -> None:
-    from ..reports.document import dumps, write_report
+    from ..reports.document import dumps
+    from ..reports.pages.render import write_report
 
     page = None if out is None else write_report(results, out)
     if as_json:

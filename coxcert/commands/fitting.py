@@ -100,7 +100,7 @@ def fit(
     Example: coxcert fit cohort.csv --time days --event died --ties efron --out fit
     """
     from ..cohorts.files import Request, about, read_design
-    from ..reports.fit import Options, study_fit
+    from ..reports.studies.fit import Options, study_fit
 
     options = Options(ridge, ties, method, tol, seed)
     options.require_support(strata=strata is not None, weights=weights is not None)
@@ -219,7 +219,7 @@ def audit(
     Example: coxcert audit cohort.csv --time days --event died --delta 1/20 --out audit
     """
     from ..cohorts.files import Request, about, read_design
-    from ..reports import audit as study
+    from ..reports.studies import audit as study
 
     levels = _level("--delta", delta, 1e100), float(_level("--rho", rho, 1)), _level("--q", q, 1)
     settings = study.Settings(None if beta is None else _coefficients(beta), *levels, ridge)

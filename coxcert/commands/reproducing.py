@@ -24,7 +24,7 @@ def reproduce(
     Example: coxcert reproduce --dataset nwtco --out nwtco
     """
     from ..cohorts import datasets
-    from ..reports.reproduction import study
+    from ..reports.studies.reproduction import study
 
     asked = [name.lower() for name in dataset or datasets.REAL]
     names = [name for one in asked for name in (datasets.TITLES if one == "all" else [one])]

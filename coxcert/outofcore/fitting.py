@@ -16,7 +16,7 @@ from ..cohorts.errors import InputError, unknown_name
 from ..cohorts.parquet import Partition, Source
 from ..inputs import LEAVE_OUT, Covariates, frame_column, require_events, strata_position
 from ..reports.document import Json
-from ..reports.fit import Model, Options, describe_fit, solve
+from ..reports.studies.fit import Model, Options, describe_fit, solve
 from ..solver.fitting.concordance import concordance
 from ..solver.fitting.layout import arrange
 from ..solver.fitting.likelihood import CohortLikelihood

@@ -116,7 +116,7 @@ def alone(title, x, y, **options):
 
 
 def plot(times, path):
-    from coxcert.reports import figures
+    from coxcert.reports.pages import figures
 
     with figures.plot("Time of a fit against the rows", "rows, with 20 columns", "seconds", "xy", (5.6, 3.6)) as figure:
         for name, colour, marker in zip(FITS, figures.COLOURS, figures.MARKERS, strict=False):

@@ -6,19 +6,19 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...cohorts.datasets import load_split
-from ...cohorts.synthetic import Cohort
-from ...solver.arrays import Floats
-from ...solver.fitting.concordance import concordance, risk_scores
-from ...solver.fitting.layout import Layout, arrange
-from ...solver.groups import group
-from ...solver.methods import METHODS
-from ...solver.methods.interface import Shape, Trace, run
-from ...solver.prefixes import Prefixes
-from ...solver.risk import risk_sets
+from ....cohorts.datasets import load_split
+from ....cohorts.synthetic import Cohort
+from ....solver.arrays import Floats
+from ....solver.fitting.concordance import concordance, risk_scores
+from ....solver.fitting.layout import Layout, arrange
+from ....solver.groups import group
+from ....solver.methods import METHODS
+from ....solver.methods.interface import Shape, Trace, run
+from ....solver.prefixes import Prefixes
+from ....solver.risk import risk_sets
+from ...document import Json
 from .. import full_gradient
 from ..diagnostics import DELTA, RIDGE, reference_fit
-from ..document import Json
 
 TUNING_SEEDS = (100, 101)
 FINAL_SEEDS = tuple(range(10))

@@ -4,14 +4,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..solver.arrays import Floats
-from ..solver.fitting.certificate import Curvature
-from ..solver.fitting.exact import Fit
-from ..solver.groups import Groups, group
-from ..solver.objectives import exact_objective, grouped_objective
-from ..solver.risk import RiskSets
-from ..solver.softplus import profiled_objective
-from .document import Json
+from ...solver.arrays import Floats
+from ...solver.fitting.certificate import Curvature
+from ...solver.fitting.exact import Fit
+from ...solver.groups import Groups, group
+from ...solver.objectives import exact_objective, grouped_objective
+from ...solver.risk import RiskSets
+from ...solver.softplus import profiled_objective
+from ..document import Json
 
 TARGET = 0.1
 RHOS = tuple(10.0**-power for power in range(1, 11))

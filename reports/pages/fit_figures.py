@@ -3,7 +3,7 @@
 import numpy as np
 from markupsafe import Markup
 
-from .document import Json
+from ..document import Json
 from .figures import COLOURS, GREY, plot
 
 FOREST_ROWS = 60

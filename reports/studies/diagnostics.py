@@ -6,17 +6,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..checks.conformance.solver_measures import AtCoefficients, SolverMeasures
-from ..checks.simulating.horizons import cohort_horizons
-from ..checks.verdict import sides, unmet_hypotheses
-from ..cohorts.datasets import TITLES, load_split
-from ..solver.newton import Minimum, minimise
-from ..solver.objectives import exact_objective
-from ..solver.risk import RiskSets, risk_sets
-from ..theory import quantities as Q
-from ..theory.claims import CLAIMS
-from ..theory.expressions import evaluate
-from .document import Json
+from ...checks.conformance.solver_measures import AtCoefficients, SolverMeasures
+from ...checks.simulating.horizons import cohort_horizons
+from ...checks.verdict import sides, unmet_hypotheses
+from ...cohorts.datasets import TITLES, load_split
+from ...solver.newton import Minimum, minimise
+from ...solver.objectives import exact_objective
+from ...solver.risk import RiskSets, risk_sets
+from ...theory import quantities as Q
+from ...theory.claims import CLAIMS
+from ...theory.expressions import evaluate
+from ..document import Json
 from .notes import dataset_facts
 
 RIDGE = 1e-3

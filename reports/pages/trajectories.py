@@ -5,7 +5,7 @@ from markupsafe import Markup
 
 from ...solver.arrays import Floats
 from ..document import Json
-from ..figures import COLOURS, log10, plot
+from .figures import COLOURS, log10, plot
 
 LABELS = {
     "gap": "training gap",

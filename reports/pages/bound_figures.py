@@ -4,7 +4,7 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from .document import Json
+from ..document import Json
 from .figures import COLOURS, GREY, MARKERS, log10, plot
 
 LEVELS = {"grouping": "δ", "softplus": "ρ"}

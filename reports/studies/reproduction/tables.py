@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...solver.arrays import Floats
-from ..document import Json
+from ....solver.arrays import Floats
+from ...document import Json
 
 THRESHOLDS = (1e-3, 1e-5, 1e-7, 1e-9)
 # The paper records a resolution of 1.2e-13 to 1.8e-13 for its gaps.

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from ..solver.arrays import Evaluation, Floats
-from ..solver.newton import minimise
-from ..solver.objectives import exact_objective
-from ..solver.risk import RiskSets
+from ...solver.arrays import Evaluation, Floats
+from ...solver.newton import minimise
+from ...solver.objectives import exact_objective
+from ...solver.risk import RiskSets
 
 LBFGS_MEMORY = 10
 

@@ -3,7 +3,7 @@
 from functools import cache
 from statistics import fmean
 
-from .document import Json
+from ..document import Json
 
 WEAKEST_FIRST = ("refuted", "undecided", "simulated", "sampled", "proved")
 NODE_WIDTH, NODE_HEIGHT, COLUMN, ROW = 96, 32, 118, 38

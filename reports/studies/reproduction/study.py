@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...cohorts import datasets
-from ...solver.methods import METHODS
-from ..document import Json, header, published, published_tables
+from ....cohorts import datasets
+from ....solver.methods import METHODS
+from ...document import Json, header
 from ..parallel import Progress, run_all, silent
+from ..published import published, published_tables
 from .runs import ADDED, FINAL_SEEDS, TUNING_SEEDS, Task
 from .store import Store
 from .tables import summarise, terminal_gaps

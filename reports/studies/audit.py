@@ -8,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.conformance.pair_gaps import pair_gaps
-from ..checks.conformance.solver_measures import AtCoefficients, SolverMeasures
-from ..checks.simulating.estimates import Overlay
-from ..checks.simulating.horizons import cohort_horizons
-from ..checks.verdict import sides, unmet_hypotheses
-from ..cohorts.design import Design
-from ..cohorts.errors import InputError
-from ..solver.arrays import Floats
-from ..solver.fitting.likelihood import largest_norm
-from ..solver.risk import RiskSets
-from ..theory.claim import Claim
-from ..theory.claims import CLAIMS
-from ..theory.expressions import evaluate, quantity_names
-from ..theory.printing import latex
+from ...checks.conformance.pair_gaps import pair_gaps
+from ...checks.conformance.solver_measures import AtCoefficients, SolverMeasures
+from ...checks.simulating.estimates import Overlay
+from ...checks.simulating.horizons import cohort_horizons
+from ...checks.verdict import sides, unmet_hypotheses
+from ...cohorts.design import Design
+from ...cohorts.errors import InputError
+from ...solver.arrays import Floats
+from ...solver.fitting.likelihood import largest_norm
+from ...solver.risk import RiskSets
+from ...theory.claim import Claim
+from ...theory.claims import CLAIMS
+from ...theory.expressions import evaluate, quantity_names
+from ...theory.printing import latex
+from ..document import Json, header
 from .diagnostics import bound_map, error_curves
-from .document import Json, header
 from .fit import Options, fit_design
 from .levels import Bias
 from .parallel import Progress

@@ -4,17 +4,18 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ..checks.attacking.fuzzing import generator_key
-from ..checks.attacking.witness import find_claim
-from ..checks.conformance.agreement import check_agreement
-from ..checks.runner import FULL, QUICK, Effort, check_claim
-from ..checks.simulating.runner import SCALES, check_simulated, describe_study
-from ..cohorts import datasets
-from ..theory.claims import CLAIMS
+from ...checks.attacking.fuzzing import generator_key
+from ...checks.attacking.witness import find_claim
+from ...checks.conformance.agreement import check_agreement
+from ...checks.runner import FULL, QUICK, Effort, check_claim
+from ...checks.simulating.runner import SCALES, check_simulated, describe_study
+from ...cohorts import datasets
+from ...theory.claims import CLAIMS
+from ..document import Json, header
 from .diagnostics import study_dataset
-from .document import Json, header, published
 from .notes import reviewer_notes
 from .parallel import Progress, run_all, silent
+from .published import published
 
 TOLERANCES = {
     "n_train": 0,

@@ -1,6 +1,7 @@
 """From results.json to one self-contained HTML page."""
 
 import base64
+import json
 import re
 from functools import cache
 from pathlib import Path
@@ -9,10 +10,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from math_core import LatexToMathML
 
-from . import bound_figures, fit_figures, graph
-from .document import Json
+from ...cohorts.storage import write_atomically
+from ..document import Json, dumps
+from . import bound_figures, fit_figures, graph, trajectories
 from .figures import power_of_ten
-from .reproduction import trajectories
 
 HERE = Path(__file__).parent
 OPERATORS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">", "==": "="}
@@ -72,3 +73,11 @@ def _environment() -> Environment:
 def render(results: Json) -> str:
     """The page of whichever command wrote the results."""
     return _environment().get_template(f"{results['command']}.html").render(results=results)
+
+
+def write_report(results: Json, folder: Path) -> Path:
+    """The page is drawn from the JSON text itself, so it can show nothing that the file lacks."""
+    text = dumps(results)
+    page = folder / "index.html"
+    write_atomically({folder / "results.json": text + "\n", page: render(json.loads(text))})
+    return page

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ...cohorts.errors import InputError
-from ...cohorts.storage import prepare_folder, read_document, write_atomically
-from ..document import FORMAT, Json, dumps
+from ....cohorts.errors import InputError
+from ....cohorts.storage import prepare_folder, read_document, write_atomically
+from ...document import FORMAT, Json, dumps
 
 
 class Store:

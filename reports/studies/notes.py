@@ -7,21 +7,22 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from ..checks.conformance.solver_measures import SolverMeasures
-from ..checks.proving.prover import Outcome, prove
-from ..checks.verdict import sides
-from ..solver.constants import kappa, leaver_ratio
-from ..solver.methods.softplus import RADIUS, SHIFT_CLIP
-from ..theory import quantities as Q
-from ..theory.arithmetic import FLOAT_DIGITS, arithmetic
-from ..theory.claim import REAL, ranges, relation
-from ..theory.claims import CLAIMS
-from ..theory.claims.softplus import a, weight
-from ..theory.expressions import evaluate
-from ..theory.instances import CoxInstance, Row
-from ..theory.reference.measure import measure
-from .document import Json, published, published_tables
+from ...checks.conformance.solver_measures import SolverMeasures
+from ...checks.proving.prover import Outcome, prove
+from ...checks.verdict import sides
+from ...solver.constants import kappa, leaver_ratio
+from ...solver.methods.softplus import RADIUS, SHIFT_CLIP
+from ...theory import quantities as Q
+from ...theory.arithmetic import FLOAT_DIGITS, arithmetic
+from ...theory.claim import REAL, ranges, relation
+from ...theory.claims import CLAIMS
+from ...theory.claims.softplus import a, weight
+from ...theory.expressions import evaluate
+from ...theory.instances import CoxInstance, Row
+from ...theory.reference.measure import measure
+from ..document import Json
 from .full_gradient import lbfgs
+from .published import published, published_tables
 
 
 def dataset_facts(name: str, measures: SolverMeasures, optimum: float) -> Json:

@@ -1,0 +1,1 @@
+"""Pages are drawn from a study's JSON alone. Nothing here computes a result."""

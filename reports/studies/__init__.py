@@ -1,0 +1,1 @@
+"""Studies compute, and end in JSON. Nothing here draws."""
