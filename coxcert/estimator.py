@@ -12,9 +12,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from .cohorts.design import Design, Floats, checked_design, recode
 from .cohorts.errors import InputError, unknown_name
+from .cohorts.model import Model, Options, fit_design
 from .inputs import PLACES, Covariates, numbers, read_covariates, read_outcome
 from .outofcore import require_dask
-from .reports.studies.fit import Model, Options, fit_design
 from .solver.fitting.concordance import concordance, risk_scores
 from .solver.fitting.layout import arrange
 

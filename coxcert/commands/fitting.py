@@ -100,7 +100,8 @@ def fit(
     Example: coxcert fit cohort.csv --time days --event died --ties efron --out fit
     """
     from ..cohorts.files import Request, about, read_design
-    from ..reports.studies.fit import Options, study_fit
+    from ..cohorts.model import Options
+    from ..reports.studies.fit import describe_fit, study_fit
 
     options = Options(ridge, ties, method, tol, seed)
     options.require_support(strata=strata is not None, weights=weights is not None)
@@ -133,7 +134,11 @@ def fit(
             if design is None:
                 from ..outofcore.fitting import fit_parquet
 
-                results = fit_parquet(file, source, request, options, scheduler)
+                model, plan, concordance = fit_parquet(source, request, options, scheduler)
+                results = describe_fit(
+                    model, file.resolve().name, plan.rows, plan.events, plan.encoder.centre, plan.notes
+                )
+                results["concordance"] = concordance
             else:
                 results, risk_scores = study_fit(
                     design, options, file.name, lambda share: progress("sampling", share, 1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from operator import methodcaller
-from pathlib import Path
 from typing import Any
 
 import narwhals.stable.v1 as nw
@@ -13,10 +12,9 @@ from dask.delayed import Delayed, delayed
 from ..cohorts import files
 from ..cohorts.design import Places
 from ..cohorts.errors import InputError, unknown_name
+from ..cohorts.model import Model, Options, solve
 from ..cohorts.parquet import Partition, Source
 from ..inputs import LEAVE_OUT, Covariates, frame_column, require_events, strata_position
-from ..reports.document import Json
-from ..reports.studies.fit import Model, Options, describe_fit, solve
 from ..solver.fitting.concordance import concordance
 from ..solver.fitting.layout import arrange
 from ..solver.fitting.likelihood import CohortLikelihood
@@ -55,8 +53,10 @@ def _parse(partition: Partition, request: files.Request, columns: list[str] | No
     return parsed
 
 
-def fit_parquet(path: Path, source: Source, request: files.Request, options: Options, address: str | None) -> Json:
-    """results.json. The concordance needs all the scores in one place, so a large cohort goes without."""
+def fit_parquet(
+    source: Source, request: files.Request, options: Options, address: str | None
+) -> tuple[Model, Plan, float | None]:
+    """The concordance comes last. It needs all the scores in one place, so a large cohort goes without."""
     options.require_support(**{"out-of-core mode": True})
     wanted = None if request.covariates is None else files.stored_names(source.schema.names, request)
     # Opaque to Dask, which would otherwise take the dataclasses apart.
@@ -69,13 +69,12 @@ def fit_parquet(path: Path, source: Source, request: files.Request, options: Opt
 
     with backend(address) as where:
         model, plan, likelihood = _fit(where, partitions, options, files.LEAVE_OUT)
-        results = describe_fit(model, path.resolve().name, plan.rows, plan.events, plan.encoder.centre, plan.notes)
         if plan.rows > GATHERED_ROWS:
-            results["notes"].append(f"Harrell's C is not computed out of core for over {GATHERED_ROWS:,} rows.")
-            return results
+            plan.notes.append(f"Harrell's C is not computed out of core for over {GATHERED_ROWS:,} rows.")
+            return model, plan, None
         parts = [part for block in likelihood.on_each(methodcaller("scored", model.fit.coef)) for part in block]
     scores, time, event, strata, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return results | {"concordance": concordance(arrange(time, event, strata, weights), scores, weights)}
+    return model, plan, concordance(arrange(time, event, strata, weights), scores, weights)
 
 
 def _read_frame(frame: pd.DataFrame, number: int, names: list[str], roles: dict[str, str]) -> files.Columns:

@@ -15,6 +15,7 @@ from ...checks.simulating.horizons import cohort_horizons
 from ...checks.verdict import sides, unmet_hypotheses
 from ...cohorts.design import Design
 from ...cohorts.errors import InputError
+from ...cohorts.model import Options, fit_design
 from ...solver.arrays import Floats
 from ...solver.fitting.likelihood import largest_norm
 from ...solver.risk import RiskSets
@@ -24,7 +25,6 @@ from ...theory.expressions import evaluate, quantity_names
 from ...theory.printing import latex
 from ..document import Json, header
 from .diagnostics import bound_map, error_curves
-from .fit import Options, fit_design
 from .levels import Bias
 from .parallel import Progress
 

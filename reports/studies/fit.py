@@ -1,150 +1,18 @@
-"""A Cox fit of a design, with its statistics and what the user should be warned of."""
+"""The study behind `coxcert fit`: a fitted model as results.json."""
 
-import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
-from functools import cached_property
-from numbers import Integral, Real
+from dataclasses import asdict
 
 import numpy as np
-from scipy.special import chdtrc, ndtr, ndtri
 
-from ...cohorts.design import Coding, Design
-from ...cohorts.errors import InputError
+from ...cohorts.design import Design
+from ...cohorts.model import Model, Options, fit_design
 from ...solver.arrays import Floats
-from ...solver.fitting.baseline import Baseline
 from ...solver.fitting.concordance import concordance, risk_scores
-from ...solver.fitting.exact import Fit, NoInformation
-from ...solver.fitting.fast import fit_exactly
-from ...solver.fitting.likelihood import CohortLikelihood, Likelihood
-from ...solver.fitting.sampled import fit_by_sampling
 from ..document import Json, header
 
 CURVE_POINTS = 1000
 CURVE_STRATA = 50
-
-
-@dataclass(frozen=True)
-class Options:
-    """`tol` is the softplus method's stopping rule, in standard errors; `seed` is its seed."""
-
-    ridge: float = 0.0
-    ties: str = "breslow"
-    method: str = "newton"
-    tol: float = 0.1
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        for name, choices in (("ties", ("breslow", "efron")), ("method", ("newton", "softplus"))):
-            if getattr(self, name) not in choices:
-                raise InputError(f"{name} must be {' or '.join(choices)}, not '{getattr(self, name)}'.")
-        if not (isinstance(self.ridge, Real) and 0 <= self.ridge < 1e100):
-            raise InputError(f"ridge must be a finite number, 0 or more, not {self.ridge!r}.")
-        if not (isinstance(self.tol, Real) and 0 < self.tol < math.inf):
-            raise InputError(f"tol must be a positive number of standard errors, not {self.tol!r}.")
-        if not (isinstance(self.seed, Integral) and self.seed >= 0):
-            raise InputError(f"The seed must be a whole number, 0 or more, not {self.seed!r}.")
-
-    def require_support(self, **used: bool) -> None:
-        lacking = [name for name, present in {"efron ties": self.ties == "efron", **used}.items() if present]
-        if self.method == "softplus" and lacking:
-            raise InputError(f"The softplus method has no {' and no '.join(lacking)}. Use the newton method.")
-
-
-@dataclass(frozen=True)
-class Model:
-    """`strata` are the labels of the baseline's strata; there is one empty label without strata."""
-
-    coding: Coding
-    fit: Fit
-    baseline: Baseline
-    strata: tuple[str, ...]
-    options: Options
-
-    @cached_property
-    def names(self) -> list[str]:
-        return self.coding.names
-
-    @property
-    def standard_errors(self) -> Floats:
-        return np.sqrt(np.diag(self.fit.covariance))
-
-    def table(self, level: float = 0.95) -> dict[str, Floats]:
-        """Wald statistics, with the interval of the hazard ratio."""
-        coef, errors = self.fit.coef, self.standard_errors
-        half_width = ndtri((1 + level) / 2) * errors
-        with np.errstate(over="ignore"):
-            ratios = {
-                "hazard_ratio": np.exp(coef),
-                "lower": np.exp(coef - half_width),
-                "upper": np.exp(coef + half_width),
-            }
-        return {"coef": coef, "se": errors, **ratios, "z": coef / errors, "p": 2 * ndtr(-np.abs(coef / errors))}
-
-    def likelihood_ratio_test(self) -> dict[str, float]:
-        fit = self.fit
-        statistic, freedom = max(2 * (fit.log_likelihood - fit.null_log_likelihood), 0.0), fit.degrees_of_freedom
-        return {"statistic": statistic, "df": freedom, "p": float(chdtrc(freedom, statistic))}
-
-    def warnings(self) -> list[str]:
-        fit = self.fit
-        found = [
-            f"Left out '{name}': it has one level only."
-            for name, own in self.coding.levels.items()
-            if own and len(own) == 1
-        ]
-        if not fit.kept.all():
-            found.append(
-                f"Left out {self._named(~fit.kept)}: constant within the risk sets, or a linear combination of "
-                "earlier columns."
-            )
-        if fit.diverging.any():
-            found.append(
-                f"No finite estimate for {self._named(fit.diverging)}: the likelihood keeps rising as the "
-                "coefficient grows "
-                "(separation), so no certificate can be given. Add a ridge, merge rare levels or leave the column out."
-            )
-        elif fit.certificate is None and self.options.method == "newton":
-            found.append(
-                "No certificate can be given: the columns are nearly collinear, or hold values so extreme that "
-                "rounding "
-                "hides the optimum. Add a ridge, or check the columns."
-            )
-        if self.options.method == "softplus" and (
-            fit.certificate is None or fit.certificate.standard_errors > self.options.tol
-        ):
-            found.append(
-                f"The softplus method did not get a certificate within {self.options.tol:g} standard errors; "
-                "separation or "
-                "an extreme value can cause that. Use the newton method."
-            )
-        return found
-
-    def _named(self, chosen: np.ndarray) -> str:
-        return ", ".join(f"'{name}'" for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen)
-
-
-def solve(likelihood: Likelihood, options: Options, report: Callable[[float], None] = lambda _: None) -> Fit:
-    try:
-        if options.method == "softplus" and isinstance(likelihood, CohortLikelihood):
-            return fit_by_sampling(likelihood, options.ridge, options.tol, options.seed, report)
-        return fit_exactly(likelihood, options.ridge)
-    except NoInformation:
-        raise InputError(
-            "No covariate varies within a risk set, so there is nothing to estimate. Check the columns."
-        ) from None
-
-
-def fit_design(
-    design: Design, options: Options, report: Callable[[float], None] = lambda _: None
-) -> tuple[Model, CohortLikelihood]:
-    options.require_support(strata=design.strata is not None, weights=design.weights is not None)
-    codes = None if design.strata is None else design.strata.codes
-    cohort = CohortLikelihood(design.x, design.time, design.event, codes, design.weights, efron=options.ties == "efron")
-    fit = solve(cohort, options, report)
-    present = np.empty(0, int) if codes is None else codes[cohort.layout.order[cohort.layout.strata_starts]]
-    strata = ("",) if design.strata is None else tuple(design.strata.levels[code] for code in present)
-    return Model(design.coding, fit, cohort.baseline(fit.coef), strata, options), cohort
 
 
 def describe_fit(model: Model, source: str, rows: int, events: int, reference: Floats, notes: list[str]) -> Json:
