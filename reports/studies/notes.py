@@ -16,7 +16,7 @@ from ...theory import quantities as Q
 from ...theory.arithmetic import FLOAT_DIGITS, arithmetic
 from ...theory.claim import REAL, ranges, relation
 from ...theory.claims import CLAIMS
-from ...theory.claims.softplus import a, weight
+from ...theory.claims.shared import weight
 from ...theory.expressions import evaluate
 from ...theory.instances import CoxInstance, Row
 from ...theory.reference.measure import measure
@@ -82,7 +82,9 @@ def _theory_notes() -> Iterator[Json]:
         )
 
     count = sides(CLAIMS["B/group-count"].statement, measure(pair))
-    no_shift = prove(relation(weight(a).subs(Q.rho, 1), "<", 1), ranges(a=REAL)).outcome is Outcome.PROVED
+    no_shift = (
+        prove(relation(weight(*Q.variables("a")).subs(Q.rho, 1), "<", 1), ranges(a=REAL)).outcome is Outcome.PROVED
+    )
     if no_shift and not count.satisfied:
         yield _note(
             "Two edge cases",

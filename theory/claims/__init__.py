@@ -1,10 +1,12 @@
-"""Every claim, by id. A record added to one of these modules' `CLAIMS` is picked up everywhere."""
+"""Every claim, by id. The modules' names sort in the paper's order, and each lists its records in `CLAIMS`."""
+
+from importlib import import_module
+from pkgutil import iter_modules
 
 from ..claim import Claim
-from . import approximation, certificate, compression, grouping, local, method, rates, sharp, softplus
 
 CLAIMS: dict[str, Claim] = {
     claim.id: claim
-    for module in (softplus, approximation, grouping, compression, method, local, rates, sharp, certificate)
-    for claim in module.CLAIMS
+    for name in sorted(module.name for module in iter_modules(__path__) if module.name != "shared")
+    for claim in import_module(f".{name}", __name__).CLAIMS
 }

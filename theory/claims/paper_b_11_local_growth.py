@@ -1,12 +1,12 @@
-"""Near the exact fit: Remark B.11, and the vanishing ridge of Appendix C."""
+"""Remark B.11: the growth of the exact objective near its minimiser."""
 
 from sympy import Derivative, Integer, Rational, exp, oo
 
 from .. import quantities as Q
 from ..claim import POSITIVE, Claim, algebra, false_bounds, false_without, relation, textbook
-from ..quantities import B_0, X, nu_0, nu_star, offset, ridge
+from ..quantities import X, nu_star, offset
 
-t, y, a, b, mean = Q.variables("t y a b g")
+a, b, t, y, mean = Q.variables("a b t y g")
 
 THIRD_MOMENT = algebra(
     "Along a line, φ‴ is a third central moment of values y in [a, b] with mean g. So |φ‴| ≤ (b − a) φ″.",
@@ -25,7 +25,6 @@ GROWTH_INTEGRAL = algebra(
     exp(-t),
     t=POSITIVE,
 )
-
 LOCAL_GROWTH = Claim(
     id="B.11/local-growth",
     number="Remark B.11",
@@ -48,40 +47,4 @@ LOCAL_GROWTH = Claim(
     mutants=(*false_bounds(Rational(2, 5) * nu_star * offset**2), *false_without("near")),
 )
 
-VANISHING_RIDGE = Claim(
-    id="C/vanishing-ridge",
-    number="Appendix C",
-    title="A small ridge moves the fit little",
-    setting="cox-box",
-    hypotheses={"curvature": relation(nu_0, ">", 0)},
-    statement=relation(Q.ridge_distance, "<=", B_0 * ridge / nu_0),
-    steps=(
-        textbook(
-            "Strong convexity",
-            "With the variational inequalities of the two fits.",
-            nu_0 * Q.ridge_distance**2,
-            "<=",
-            Q.ridge_pull,
-        ),
-        textbook(
-            "Cauchy-Schwarz inequality",
-            "The ridge fit has norm at most B₀.",
-            Q.ridge_pull,
-            "<=",
-            ridge * B_0 * Q.ridge_distance,
-        ),
-        algebra(
-            "A larger distance t would break that chain.",
-            nu_0 * t**2,
-            ">",
-            ridge * B_0 * t,
-            nu_0=POSITIVE,
-            ridge=POSITIVE,
-            B_0=POSITIVE,
-            t=(B_0 * ridge / nu_0, oo),
-        ),
-    ),
-    mutants=false_bounds(Rational(9, 10) * B_0 * ridge / nu_0, B_0 * ridge),
-)
-
-CLAIMS = (LOCAL_GROWTH, VANISHING_RIDGE)
+CLAIMS = (LOCAL_GROWTH,)

@@ -4,11 +4,13 @@ from sympy import Derivative, Rational, exp, log, sqrt
 
 from .. import quantities as Q
 from ..claim import POSITIVE, REAL, UNIT, Claim, algebra, false_bounds, relation, textbook
-from .local import GROWTH_INTEGRAL, THIRD_MOMENT
+from .paper_b_11_local_growth import GROWTH_INTEGRAL, THIRD_MOMENT
 from .shared import EXACT_CURVATURE
 
-n, R, s = Q.decrement, Q.reach, Q.drift
 a, t, y = Q.variables("a t y")
+
+R = Q.reach
+n = Q.decrement
 HYPOTHESES = {**EXACT_CURVATURE, "near": relation(R * n, "<", 1), "spread": relation(R, ">", 0)}
 DISTANCE_BOUND = -log(1 - R * n) / R
 SHARED_STEPS = (
@@ -22,7 +24,6 @@ SHARED_STEPS = (
     ),
     textbook("Cauchy-Schwarz inequality", "And for the slope.", Q.slope_to_optimum, "<=", n * Q.hessian_distance),
 )
-
 DISTANCE = Claim(
     id="certificate/distance",
     number="The certificate",
@@ -102,6 +103,7 @@ GAP = Claim(
     mutants=false_bounds(n**2 / 2),
 )
 
+s = Q.drift
 UNIFORM = Claim(
     id="uniform/constants",
     number="The audit",

@@ -1,0 +1,75 @@
+"""Theorem 4.3: the compressed estimator has the limit law of the full one."""
+
+from sympy import Rational, sqrt
+
+from .. import quantities as Q
+from ..claim import POSITIVE, Claim, algebra, false_bounds, false_without, relation, textbook
+from ..quantities import K, L_q, N, X, delta, kappa, nu, rho
+from .paper_4_2_cox_rate import COX_RATE
+
+VANISHING = {"vanishing": relation(Q.condition, "<", Q.earlier_condition)}
+EQUIVALENCE = Claim(
+    id="4.3/equivalence",
+    number="Theorem 4.3",
+    title="√N times the distance between the estimators shrinks",
+    setting="simulation",
+    study="statistics",
+    hypotheses=VANISHING,
+    statement=relation(Q.scaled_distance, "<", Q.earlier_distance),
+    rests_on=("4.1/distance",),
+    steps=(
+        algebra("r is below δ.", delta / (1 + delta), "<=", delta, delta=POSITIVE),
+        algebra(
+            "On the schedule both terms vanish as ℓ grows.",
+            (sqrt(N) * (L_q**2 * delta**2 + rho * kappa)).subs(
+                {delta: N ** Rational(-1, 4) / Q.ell, rho: 1 / (sqrt(N) * Q.ell)}
+            ),
+            "==",
+            L_q**2 / Q.ell**2 + kappa / Q.ell,
+            N=POSITIVE,
+            ell=POSITIVE,
+            L_q=POSITIVE,
+            kappa=POSITIVE,
+        ),
+        textbook("Theorem 4.1", "With the constants at the fit.", Q.scaled_distance, "<=", 4 * X * Q.condition / nu),
+    ),
+    mutants=false_without("vanishing"),
+)
+
+NORMALITY = Claim(
+    id="4.3/normality",
+    number="Theorem 4.3",
+    title="The compressed estimator's 95% intervals cover",
+    setting="simulation",
+    study="statistics",
+    hypotheses=VANISHING,
+    statement=relation(Q.coverage, "==", Rational(19, 20)),
+    also=(relation(Q.mean_square_z, "==", 1),),
+    rests_on=("4.3/equivalence",),
+    steps=(
+        textbook(
+            "Asymptotic normality of the Cox estimator",
+            "The paper takes it as given.",
+            Q.exact_coverage,
+            "==",
+            Rational(19, 20),
+        ),
+        textbook("Slutsky's theorem", "It carries over.", Q.coverage, "==", Q.exact_coverage),
+    ),
+    mutants=(*false_bounds(Rational(4, 5)), *false_without("vanishing")),
+)
+
+SHIFTS = Claim(
+    id="4.3/shifts",
+    number="Theorem 4.3",
+    title="The number of shifts grows slowly",
+    setting="simulation",
+    study="statistics",
+    hypotheses={"schedule": relation(delta * N ** Rational(1, 4) * Q.ell, "==", 1)},
+    statement=relation(K, "<=", Q.k_c * N ** Rational(1, 4) * Q.ell),
+    rests_on=("B/group-count",),
+    steps=COX_RATE.steps[:2],
+    mutants=false_bounds(N ** Rational(1, 4)),
+)
+
+CLAIMS = (EQUIVALENCE, NORMALITY, SHIFTS)
