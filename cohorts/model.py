@@ -1,7 +1,8 @@
 """A Cox fit of a design, with its statistics and what the user should be warned of."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -13,7 +14,7 @@ from ..solver.arrays import Floats
 from ..solver.fitting.baseline import Baseline
 from ..solver.fitting.exact import Fit, NoInformation
 from ..solver.fitting.fast import fit_exactly
-from ..solver.fitting.likelihood import CohortLikelihood, Likelihood
+from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.sampled import fit_by_sampling
 from .design import Coding, Design
 from .errors import InputError
@@ -119,11 +120,11 @@ class Model:
         return ", ".join(f"'{name}'" for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen)
 
 
-def solve(likelihood: Likelihood, options: Options, report: Callable[[float], None] = lambda _: None) -> Fit:
+@contextmanager
+def needing_information() -> Iterator[None]:
+    """Around a fit: the solver's complaint about a cohort without information, in the user's terms."""
     try:
-        if options.method == "softplus" and isinstance(likelihood, CohortLikelihood):
-            return fit_by_sampling(likelihood, options.ridge, options.tol, options.seed, report)
-        return fit_exactly(likelihood, options.ridge)
+        yield
     except NoInformation:
         raise InputError(
             "No covariate varies within a risk set, so there is nothing to estimate. Check the columns."
@@ -136,7 +137,11 @@ def fit_design(
     options.require_support(strata=design.strata is not None, weights=design.weights is not None)
     codes = None if design.strata is None else design.strata.codes
     cohort = CohortLikelihood(design.x, design.time, design.event, codes, design.weights, efron=options.ties == "efron")
-    fit = solve(cohort, options, report)
+    with needing_information():
+        if options.method == "softplus":
+            fit = fit_by_sampling(cohort, options.ridge, options.tol, options.seed, report)
+        else:
+            fit = fit_exactly(cohort, options.ridge)
     present = np.empty(0, int) if codes is None else codes[cohort.layout.order[cohort.layout.strata_starts]]
     strata = ("",) if design.strata is None else tuple(design.strata.levels[code] for code in present)
     return Model(design.coding, fit, cohort.baseline(fit.coef), strata, options), cohort

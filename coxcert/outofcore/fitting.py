@@ -12,10 +12,11 @@ from dask.delayed import Delayed, delayed
 from ..cohorts import files
 from ..cohorts.design import Places
 from ..cohorts.errors import InputError, unknown_name
-from ..cohorts.model import Model, Options, solve
+from ..cohorts.model import Model, Options, needing_information
 from ..cohorts.parquet import Partition, Source
 from ..inputs import LEAVE_OUT, Covariates, frame_column, require_events, strata_position
 from ..solver.fitting.concordance import concordance
+from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.layout import arrange
 from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.partitioned import PartitionedLikelihood
@@ -41,7 +42,8 @@ def _fit(
     likelihood = PartitionedLikelihood(
         *ordered_blocks(where, partitions, plan, efron), plan.rows, plan.magnitudes, plan.tolerance, efron, pilot
     )
-    fit = solve(likelihood, options)
+    with needing_information():
+        fit = fit_exactly(likelihood, options.ridge)
     baseline = likelihood.baseline(fit.coef, float(plan.encoder.centre @ fit.coef), -(-plan.events // GATHERED_ROWS))
     return Model(plan.encoder.coding, fit, baseline, plan.encoder.strata or ("",), options), plan, likelihood
 

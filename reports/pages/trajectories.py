@@ -2,8 +2,8 @@
 
 import numpy as np
 from markupsafe import Markup
+from numpy.typing import NDArray
 
-from ...solver.arrays import Floats
 from ..document import Json
 from .figures import COLOURS, log10, plot
 
@@ -23,10 +23,10 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def _curves(runs: list[Json], quantity: str, against: str) -> list[tuple[Floats, Floats]]:
+def _curves(runs: list[Json], quantity: str, against: str) -> list[tuple[NDArray[np.float64], NDArray[np.float64]]]:
     """In the displayed coordinates, from the first update on."""
 
-    def shown(values: list[float]) -> Floats:
+    def shown(values: list[float]) -> NDArray[np.float64]:
         return np.asarray(log10(np.maximum(values, 1e-16)) if quantity == "gap" else values, dtype=float)
 
     return [(log10(run[against][1:]), shown(run[quantity][1:])) for run in runs if len(run[against]) > 1]

@@ -25,7 +25,7 @@ from ..arrays import (
     weighted_gram,
     weighted_sum,
 )
-from .likelihood import CohortLikelihood
+from .interface import InMemory, Likelihood
 from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
@@ -41,10 +41,9 @@ class _Binned(NamedTuple):
 
 
 class BinnedLikelihood:
-    def __init__(self, cohort: CohortLikelihood) -> None:
+    def __init__(self, cohort: InMemory) -> None:
         self.cohort, layout = cohort, cohort.layout
         self.rows, self.total_weight, self.magnitudes = cohort.rows, cohort.total_weight, cohort.magnitudes
-        self.reach, self.pilot = cohort.reach, cohort.pilot
         self._efron = cohort.efron and len(layout.tied_times) > 0
         begins = np.zeros(self.rows + 1, dtype=bool)
         # No bin is longer than a run, so that its sum rounds no worse than any other.
@@ -65,6 +64,15 @@ class BinnedLikelihood:
         self._event_sum = cohort.event_mean * self.total_weight
         self._risks, self._mixture = np.empty(self.rows), np.empty(self.rows)
         self._found: _Binned | None = None
+
+    def reach(self, transform: Floats, enough: float = 0.0) -> float:
+        return self.cohort.reach(transform, enough)
+
+    def pilot(self) -> Likelihood | None:
+        return self.cohort.pilot()
+
+    def quickest(self) -> Likelihood:
+        return self
 
     def _sweep(self, beta: Floats) -> _Binned | None:
         risks, layout = self._risks, self._layout

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Evaluation, Floats
-from .likelihood import Likelihood
+from .interface import Likelihood
 
 # With R * n below this, a smaller R would improve the bounds by under a thousandth.
 NEGLIGIBLE_LEVEL = 1e-3

@@ -9,7 +9,7 @@ from scipy.linalg import solve_triangular
 
 from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats
 from .certificate import Certificate, Curvature, certify
-from .likelihood import Likelihood
+from .interface import Likelihood
 
 MAX_STEPS = 200
 MAX_HALVINGS = 100

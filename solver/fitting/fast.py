@@ -6,10 +6,9 @@ It returns only a certified fit. At any sign of trouble it gives way to the care
 import numpy as np
 
 from ..arrays import Floats
-from .binned import BinnedLikelihood
 from .certificate import Curvature
 from .exact import Fit, NoInformation, Objective, Point, fit_carefully, independent_columns, newton, start_at_zero
-from .likelihood import CohortLikelihood, Likelihood
+from .interface import Likelihood
 
 # The gradient's norm in the inverse Hessian's: at which the Hessian is final, and at which the pilot's fit is.
 FINAL, ROUGH = 1e-8, 1e-2
@@ -31,8 +30,7 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
     # A column that the pilot finds redundant may not be so among all the rows.
     if not small.kept.all() and not np.array_equal(start_at_zero(likelihood, ridge)[0].kept, small.kept):
         return None
-    if isinstance(likelihood, CohortLikelihood):
-        likelihood = BinnedLikelihood(likelihood)
+    likelihood = likelihood.quickest()
     objective = Objective(likelihood, ridge, small.kept)
     here = _quasi_newton(objective, start.beta, Curvature(start.objective.hessian).root)
     if here is None or (ridge == 0 and not independent_columns(here.objective.hessian, np.zeros(1)).all()):
@@ -60,7 +58,7 @@ def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | N
         if last:
             return there
         change = there.objective.gradient - here.objective.gradient
-        grouped = likelihood.grouped_hessian() if passes == 0 and isinstance(likelihood, BinnedLikelihood) else None
+        grouped = likelihood.grouped_hessian() if passes == 0 else None
         if grouped is not None:
             root = Curvature(objective.penalised_hessian(grouped)).root
             inverse = root @ root.T

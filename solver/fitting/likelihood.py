@@ -1,12 +1,12 @@
 """The negative log partial likelihood of a cohort in memory."""
 
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
 from ..arrays import Bools, Evaluation, Floats, Ints, block_rows, weighted_sum
 from .baseline import Baseline
+from .binned import BinnedLikelihood
 from .layout import Layout, arrange
 from .pilot import pilot_rows, pilot_size
 from .rows import Rows
@@ -14,29 +14,6 @@ from .rows import Rows
 SAMPLE_ROWS = 1024
 # Columns further from zero than this many spreads are centred, at the cost of a copy.
 CENTRING_THRESHOLD = 100
-
-
-class Likelihood(Protocol):
-    """What the optimiser needs of a cohort, wherever its rows are.
-
-    `total_weight` is that of the events, and `magnitudes` the typical size of each column's entries as they are summed.
-    """
-
-    rows: int
-    total_weight: float
-    magnitudes: Floats
-
-    def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
-        """Summed over the events, with no penalty."""
-
-    def null_value(self) -> float:
-        """The value at zero."""
-
-    def reach(self, transform: Floats, enough: float = 0.0) -> float:
-        """The radius of a ball around all of rows @ transform. It need not be tight if it is below `enough`."""
-
-    def pilot(self) -> "Likelihood | None":
-        """A weighted subsample, whose fit is a good start."""
 
 
 def centre_and_spread(x: Floats) -> tuple[Floats, Floats]:
@@ -117,6 +94,12 @@ class CohortLikelihood:
         own_strata = None if strata is None else strata[chosen]
         own_weights = factors * (1 if weights is None else weights[chosen])
         return CohortLikelihood(self.x[chosen], time[chosen], event[chosen], own_strata, own_weights, efron=self.efron)
+
+    def quickest(self) -> BinnedLikelihood:
+        return BinnedLikelihood(self)
+
+    def grouped_hessian(self) -> None:
+        return None
 
     def baseline(self, beta: Floats) -> Baseline:
         if self._last is not None and np.array_equal(self._last[0], beta):

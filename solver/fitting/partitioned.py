@@ -15,8 +15,8 @@ from ..arrays import NO_HESSIAN, Evaluation, Floats
 from ..prefixes import Prefixes
 from .baseline import Baseline
 from .blocks import BODY, HEAD, Block, Jumps, Outline
+from .interface import Likelihood
 from .layout import arrange
-from .likelihood import Likelihood
 from .rows import Lead
 from .sweep import information, sweep
 
@@ -99,6 +99,12 @@ class PartitionedLikelihood:
 
     def pilot(self) -> Likelihood | None:
         return self._pilot
+
+    def quickest(self) -> Likelihood:
+        return self
+
+    def grouped_hessian(self) -> None:
+        return None
 
     def baseline(self, beta: Floats, predictor: float, stride: int) -> Baseline:
         """`predictor` is that of the centre. Within a body, `stride` jumps at a time are added up."""
