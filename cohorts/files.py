@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from .cells import Cells, Parser, clean, decimal_marks
 from .design import (
     Bools,
     Category,
@@ -25,8 +24,9 @@ from .design import (
     require_width,
 )
 from .errors import InputError
-from .formats import read_table
-from .table import Table, find_column, tidy
+from .readers.formats import read_table
+from .readers.table import Table, find_column, tidy
+from .schema.cells import Cells, Parser, clean, decimal_marks
 
 LEAVE_OUT = "Name the columns to use with --covariates."
 MISSING_REMEDY = "Fill it in, or give --drop-missing to leave such rows out."

@@ -56,7 +56,7 @@ def frame_column(name: str, series: Any, places: Places, *, category: bool) -> C
         return as_category(values) if category else values
     import pyarrow as pa
 
-    from .cohorts.cells import Parser, clean
+    from .cohorts.schema.cells import Parser, clean
 
     if series.dtype not in (nw.String, nw.Categorical, nw.Enum, nw.Object):
         raise InputError(f"Column '{name}' has the type {series.dtype}. Turn it into numbers or text first.")

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coxcert import CoxPH, outofcore
-from coxcert.cohorts import parquet
+from coxcert.cohorts.readers import parquet
 from coxcert.cohorts.synthetic import simulate
 from coxcert.solver.fitting.blocks import Block, Columns
 from coxcert.solver.fitting.layout import tie_tolerance

@@ -46,7 +46,7 @@ def _names(text: str | None) -> tuple[str, ...] | None:
 
 def _large_source(file: Path, *, forced: bool, in_memory_only: bool) -> Any:
     """The Parquet source if it is to be fitted out of core, and otherwise None."""
-    from ..cohorts.parquet import Source, is_parquet
+    from ..cohorts.readers.parquet import Source, is_parquet
     from ..outofcore import require_dask
 
     if forced and in_memory_only:

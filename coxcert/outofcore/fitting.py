@@ -13,7 +13,7 @@ from ..cohorts import files
 from ..cohorts.design import Places
 from ..cohorts.errors import InputError, unknown_name
 from ..cohorts.model import Model, Options, needing_information
-from ..cohorts.parquet import Partition, Source
+from ..cohorts.readers.parquet import Partition, Source
 from ..inputs import LEAVE_OUT, Covariates, frame_column, require_events, strata_position
 from ..solver.fitting.concordance import concordance
 from ..solver.fitting.fast import fit_exactly

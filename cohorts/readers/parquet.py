@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
-from .errors import InputError
+from ..errors import InputError
 from .table import Table, from_arrow
 
 MAGIC = b"PAR1"

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .design import Bools, Category, Column, Floats, Places, as_category, in_level_order, missing
-from .errors import InputError
+from ..design import Bools, Category, Column, Floats, Places, as_category, in_level_order, missing
+from ..errors import InputError
 
 Cells: TypeAlias = pa.ChunkedArray
 MISSING = ("", "na", "n/a", "nan", "null", "#n/a", "<na>", ".")

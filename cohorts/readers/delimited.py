@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 from charset_normalizer import from_bytes
 
-from .errors import InputError
+from ..errors import InputError
 from .table import HEADER_SEARCH_ROWS, Table, from_rows, header_score, key, require_file_width, tidy
 
 DELIMITERS = ",;\t| "

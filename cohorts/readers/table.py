@@ -10,8 +10,8 @@ from itertools import zip_longest
 import numpy as np
 import pyarrow as pa
 
-from .design import Ints
-from .errors import InputError, unknown_name
+from ..design import Ints
+from ..errors import InputError, unknown_name
 
 # How far down the header may be, and how wide a file, whatever is used of it.
 HEADER_SEARCH_ROWS = 200

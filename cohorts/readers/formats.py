@@ -10,9 +10,9 @@ from io import BytesIO
 from itertools import islice
 from pathlib import Path
 
+from ..errors import InputError, unknown_name
 from . import parquet
 from .delimited import read_delimited
-from .errors import InputError, unknown_name
 from .table import HEADER_SEARCH_ROWS, Table, from_rows, header_score
 
 OLD_EXCEL = bytes.fromhex("d0cf11e0")
