@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Integral, Real
 
 import numpy as np
@@ -16,8 +15,9 @@ from ..solver.fitting.exact import Fit, NoInformation
 from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.sampled import fit_by_sampling
-from .design import Coding, Design
 from .errors import InputError
+from .schema.applying import Design, Schema
+from .schema.kinds import Category
 
 
 @dataclass(frozen=True)
@@ -49,17 +49,31 @@ class Options:
 
 @dataclass(frozen=True)
 class Model:
-    """`strata` are the labels of the baseline's strata; there is one empty label without strata."""
+    """The baseline's strata are the schema's, in the same order."""
 
-    coding: Coding
+    schema: Schema
     fit: Fit
     baseline: Baseline
-    strata: tuple[str, ...]
     options: Options
 
-    @cached_property
+    @property
     def names(self) -> list[str]:
-        return self.coding.names
+        return self.schema.names
+
+    @property
+    def strata(self) -> tuple[str, ...]:
+        """There is one empty label without strata."""
+        return ("",) if self.schema.strata is None else self.schema.strata.labels
+
+    def cumulative_hazard(self, stratum: int, scores: Floats, times: Floats, bits: int = 64) -> Floats:
+        """Where the fit's times or these were stored in fewer than 64 `bits`, they are compared at that precision."""
+        fitted_bits = self.schema.time.bits
+        with np.errstate(over="ignore", invalid="ignore"):
+            if bits < fitted_bits:
+                times = times + np.nan_to_num(np.abs(np.spacing(times.astype(f"float{bits}")))) / 2
+            elif fitted_bits < bits:
+                times = times.astype(f"float{fitted_bits}").astype(float)
+        return self.baseline.cumulative_hazard(stratum, scores, times)
 
     @property
     def standard_errors(self) -> Floats:
@@ -85,9 +99,9 @@ class Model:
     def warnings(self) -> list[str]:
         fit = self.fit
         found = [
-            f"Left out '{name}': it has one level only."
-            for name, own in self.coding.levels.items()
-            if own and len(own) == 1
+            f"Left out '{kind.name}': it has one level only."
+            for kind in self.schema.covariates
+            if isinstance(kind, Category) and len(kind.levels) == 1
         ]
         if not fit.kept.all():
             found.append(
@@ -132,16 +146,15 @@ def needing_information() -> Iterator[None]:
 
 
 def fit_design(
-    design: Design, options: Options, report: Callable[[float], None] = lambda _: None
+    schema: Schema, design: Design, options: Options, report: Callable[[float], None] = lambda _: None
 ) -> tuple[Model, CohortLikelihood]:
     options.require_support(strata=design.strata is not None, weights=design.weights is not None)
-    codes = None if design.strata is None else design.strata.codes
-    cohort = CohortLikelihood(design.x, design.time, design.event, codes, design.weights, efron=options.ties == "efron")
+    cohort = CohortLikelihood(
+        design.x, design.time, design.event, design.strata, design.weights, efron=options.ties == "efron"
+    )
     with needing_information():
         if options.method == "softplus":
             fit = fit_by_sampling(cohort, options.ridge, options.tol, options.seed, report)
         else:
             fit = fit_exactly(cohort, options.ridge)
-    present = np.empty(0, int) if codes is None else codes[cohort.layout.order[cohort.layout.strata_starts]]
-    strata = ("",) if design.strata is None else tuple(design.strata.levels[code] for code in present)
-    return Model(design.coding, fit, cohort.baseline(fit.coef), strata, options), cohort
+    return Model(schema, fit, cohort.baseline(fit.coef), options), cohort

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from . import __version__, terminal
-from .cohorts.errors import InputError
+from . import __version__
 from .commands import checking, fitting, reproducing
+from .commands.running import Command
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
@@ -20,7 +20,7 @@ for command in (
     checking.replay,
     checking.render,
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -35,7 +35,7 @@ def options(
 ) -> None:
     """Check the paper "Scalable Cox Regression via Grouped Risk Sets and Sharper LogSumExp Rates", and fit Cox models.
 
-    Exit codes: 0 done, 1 a claim is refuted or undecided, 2 bad input.
+    Exit codes: 0 done, 1 a claim is refuted or undecided, 2 bad input or a failure.
 
     Example: coxcert verify --quick
     """
@@ -44,8 +44,4 @@ def options(
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="coxcert")
-    except InputError as error:
-        terminal.warn(f"Error: {error}")
-        sys.exit(2)
+    app(prog_name="coxcert")

@@ -1,191 +1,171 @@
-"""What users pass to the estimator, as checked arrays. Nothing that they pass is changed."""
+"""What users pass to the estimator, as the columns that a schema reads. Nothing that they pass is changed."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
-import narwhals.stable.v1 as nw
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
-from .cohorts.design import (
-    MAX_SIZE,
-    Bools,
-    Category,
-    Coding,
-    Column,
-    Floats,
-    Places,
-    as_category,
-    coding_for,
-    levels_of,
-    require_width,
-)
-from .cohorts.errors import InputError, unknown_name
+from . import features as naming
+from .cohorts.errors import InputError
+from .cohorts.limits import MAX_COLUMNS, MAX_SIZE, width_complaint
+from .cohorts.readers.frames import Frame, Values, as_frame, column_of
+from .cohorts.schema.cells import Cells, Places
+from .cohorts.schema.columns import Columns, Plain, Rules
+from .features import Features
+from .solver.arrays import Floats
 
-PLACES = Places()
-LEAVE_OUT = "Leave it out of X."
 Y_FORMS = "y must be a pair (time, event), a structured array with those two fields, or a table of those two columns."
 
 
-@dataclass(frozen=True)
 class Covariates:
-    """`names` are all of X's columns, the strata included; `named` says whether X gave them."""
-
-    x: Floats
-    coding: Coding
-    strata: Category | None
-    names: list[str]
-    named: bool
+    """A name that a pickled `CoxPH` of format 1 holds. `pickling` migrates it."""
 
 
-def _as_frame(data: Any) -> Any:
-    """A narwhals frame, or None for an array."""
-    if hasattr(data, "columns") and len(set(map(str, data.columns))) < len(data.columns):
-        names = list(map(str, data.columns))
-        raise InputError(f"Two columns are both named '{max(names, key=names.count)}'. Rename one of them.")
-    frame = nw.from_native(data, pass_through=True)
-    if isinstance(frame, nw.LazyFrame):
-        frame = frame.collect()
-    return frame if isinstance(frame, nw.DataFrame) else None
+class Given(NamedTuple):
+    """X, whatever its type. `array` is X itself where that is an array of numbers with nothing masked."""
+
+    features: Features
+    frame: Frame
+    array: np.ndarray | None = None
 
 
-def frame_column(name: str, series: Any, places: Places, *, category: bool) -> Column:
-    """A declared category stays one, even if its levels are numbers; text is read as a file's cells would be."""
-    if series.dtype.is_numeric() or series.dtype == nw.Boolean:
-        values = np.asarray(series.cast(nw.Float64).to_numpy(), dtype=float)
-        return as_category(values) if category else values
-    import pyarrow as pa
-
-    from .cohorts.schema.cells import Parser, clean
-
-    if series.dtype not in (nw.String, nw.Categorical, nw.Enum, nw.Object):
-        raise InputError(f"Column '{name}' has the type {series.dtype}. Turn it into numbers or text first.")
-    absent = series.is_null().to_list()
-    cells = pa.chunked_array(
-        [[None if gap else str(value) for value, gap in zip(series.to_list(), absent, strict=True)]], pa.string()
-    )
-    parser = Parser(places, category_remedy="If it is a category, give the column a categorical type.")
-    if category or series.dtype in (nw.Categorical, nw.Enum):
-        return parser.category(name, cells, check_case=False)
-    return parser.column(name, clean(cells))
-
-
-def _matrix(data: Any) -> Floats:
+def open_x(data: Any, *, has_strata: bool) -> Given:
+    if (frame := as_frame(data)) is not None:
+        if frame.rows == 0:
+            raise InputError("X has no rows.")
+        return Given(naming.of_frame(frame.labels), frame)
     if hasattr(data, "toarray"):
         raise InputError("Sparse X is not supported. Pass X.toarray().")
-    array = np.asanyarray(np.ma.filled(data.astype(float), np.nan) if np.ma.isMaskedArray(data) else data)
+    # Beside floats in a list, a stratum's code would be rounded to one.
+    array = np.asanyarray(data, dtype=object if has_strata and isinstance(data, list | tuple) else None)
     if array.ndim != 2 or array.dtype.kind not in "biufO" or 0 in array.shape:
         raise InputError(
             f"X must be a data frame or a 2-D array of numbers, with a row for each subject, not {array.dtype} of "
-            "shape "
-            f"{array.shape}. Reshape one column with X.reshape(-1, 1); pass text in a data frame."
+            f"shape {array.shape}. Reshape one column with X.reshape(-1, 1); pass text in a data frame."
         )
-    if isinstance(array, np.memmap) and array.dtype == float and array.flags.c_contiguous:
-        return array
-    try:
-        return np.ascontiguousarray(array, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"X holds something other than numbers ({error}). Pass text in a data frame.") from None
+    array = array if isinstance(array, np.memmap) or np.ma.is_masked(array) else np.asarray(array)
+    features = naming.of_array(array.shape[1])
+    frame = Frame(list(features.names), len(array), lambda place: column_of(array[:, place], features.names[place]))
+    return Given(features, frame, None if array.dtype.kind == "O" or np.ma.is_masked(array) else array)
 
 
-def require_finite(x: Floats, names: list[str]) -> None:
-    """One product finds any NaN, infinity or overflowing entry; only then is it looked for."""
-    flat = np.asarray(x).ravel(order="K")
-    with np.errstate(all="ignore"):
-        suspect = not float(flat @ flat) <= MAX_SIZE**2
-    for index, name in enumerate(names if suspect else ()):
-        PLACES.require_numbers(name, np.asarray(x[:, index], dtype=float))
-
-
-def strata_position(strata: Hashable | None, names: list[str]) -> int | None:
-    if strata is None:
-        return None
-    if str(strata) in names:
-        return names.index(str(strata))
-    if isinstance(strata, int | np.integer) and -len(names) <= strata < len(names):
-        return int(strata) % len(names)
-    raise unknown_name("strata column", str(strata), names)
-
-
-def read_covariates(data: Any, strata: Hashable | None, fitted: Covariates | None = None) -> Covariates:
-    """With `fitted`, the columns are matched to those of the fit, by name if both have names."""
-    frame = _as_frame(data)
-    array = _matrix(data) if frame is None else None
-    keys: list[Any] = list(range(array.shape[1])) if array is not None else list(frame.columns)
-    named = frame is not None and all(isinstance(name, str) for name in keys)
-    names = keys if named else [f"x{index}" for index in range(len(keys))]
-    if fitted is not None:
-        if named and fitted.named:
-            if lacking := [name for name in fitted.names if name not in names]:
-                raise InputError(f"X lacks the column '{lacking[0]}', which the fit used.")
-            keys = list(fitted.names)
-        elif len(keys) != len(fitted.names):
-            raise InputError(
-                f"X has {len(keys)} features, but CoxPH is expecting {len(fitted.names)} features as input."
-            )
-        names = fitted.names
-    position = strata_position(strata, names)
-    require_width(len(names) - (position is not None))
-    if array is not None and position is None and (fitted is None or not any(fitted.coding.levels.values())):
-        require_finite(array, names)
-        return Covariates(array, Coding(dict.fromkeys(names)), None, names, False)
-    if frame is not None and len(frame) == 0:
-        raise InputError("X has no rows.")
-
-    def column(index: int) -> Column:
-        category = index == position or (fitted is not None and fitted.coding.levels[names[index]] is not None)
-        if array is None:
-            return frame_column(names[index], frame.get_column(keys[index]), PLACES, category=category)
-        return as_category(array[:, index]) if category else array[:, index]
-
-    columns = {name: column(index) for index, name in enumerate(names)}
-    labels = None if position is None else as_category(columns.pop(names[position]))
-    if labels is not None and position is not None:
-        PLACES.require_present(names[position], labels)
-    rows = len(frame if array is None else array)
-    coding = coding_for(levels_of(columns), rows, LEAVE_OUT) if fitted is None else fitted.coding
-    return Covariates(coding.matrix(columns, PLACES), coding, labels, names, named)
-
-
-def numbers(name: str, values: Any, rows: int) -> Floats:
-    try:
-        raw = np.asarray(values)
-        array = raw.astype(float, copy=False) if raw.dtype.kind not in "mM" else None
-    except (TypeError, ValueError):
-        array = None
-    if array is None:
-        raise InputError(f"The {name} must be numbers, with none missing.")
-    if array.shape != (rows,):
+def rules_for(features: Features, strata: int | None, reference: Any, ridge: float) -> Rules:
+    if not isinstance(reference, Mapping | None):
         raise InputError(
-            f"X has {rows:,} rows, but the {name} has the shape {array.shape}. Give one value for each row."
+            f"reference must be a dict from column to level, such as {{'arm': 'placebo'}}, not {reference!r}."
         )
-    return array
+    if (count := len(features.names) - (strata is not None)) > MAX_COLUMNS or count == 0:
+        raise InputError(str(width_complaint(count)))
+    levels = {features.position(column, "reference"): level for column, level in (reference or {}).items()}
+    if strata in levels:
+        raise InputError("The strata are no covariate, so they have no reference level.")
+    return Rules(references={features.names[place]: level for place, level in levels.items()}, shrunk=ridge > 0)
 
 
-def read_outcome(y: Any, rows: int) -> tuple[Floats, Bools]:
-    frame = _as_frame(y)
-    parts: list[Any]
-    labels: list[str] = []
-    if frame is not None:
-        labels, parts = list(map(str, frame.columns)), [frame.get_column(name).to_numpy() for name in frame.columns]
+def x_columns(
+    given: Given, features: Features, strata: int | None, *, plain: bool = False, places: Places | None = None
+) -> Columns:
+    """X's columns, under the names of `features`. If they may be `plain`, an array of finite numbers is."""
+    names, positions, places = features.names, features.positions_in(given.features), places or Places()
+    roles = {}
+    if strata is not None:
+        roles["strata"] = Cells(names[strata], given.frame.column(positions[strata]), places, literal=True)
+    others = {
+        name: position for place, (name, position) in enumerate(zip(names, positions, strict=True)) if place != strata
+    }
+    if plain and given.array is not None and (x := _finite_floats(given.array, strata)) is not None:
+        return Columns({}, roles, places, plain=Plain(list(others), x))
+    return Columns({name: Cells(name, given.frame.column(own), places) for name, own in others.items()}, roles, places)
+
+
+def _finite_floats(array: np.ndarray, without: int | None) -> Floats | None:
+    """One product finds any NaN, infinity or overflowing entry; the schema then says where it is."""
+    x = array if without is None else np.delete(np.asarray(array), without, axis=1)
+    if not (isinstance(x, np.memmap) and x.dtype == float and x.flags.c_contiguous):
+        x = np.ascontiguousarray(x, dtype=float)
+    flat = np.asarray(x).ravel()
+    with np.errstate(all="ignore"):
+        return x if float(flat @ flat) <= MAX_SIZE**2 else None
+
+
+class Part(NamedTuple):
+    """The time, the event or the weights. `name` is the user's own, if it has one."""
+
+    name: object
+    values: Any
+
+
+def outcome_parts(y: Any) -> dict[str, Part]:
+    if (frame := as_frame(y)) is not None:
+        parts = [Part(label, frame.column(place)) for place, label in enumerate(frame.labels)]
     elif isinstance(y, np.ndarray) and y.dtype.names:
-        labels, parts = list(y.dtype.names), [y[name] for name in y.dtype.names]
+        parts = [Part(name, y[name]) for name in y.dtype.names]
     elif isinstance(y, tuple | list) and len(y) == 2:
-        parts = list(y)
+        parts = [Part(getattr(part, "name", None), part) for part in y]
     else:
-        parts = list(np.asarray(y).T) if np.ndim(y) == 2 else []
+        parts = [Part(None, part) for part in np.asanyarray(y).T] if np.ndim(y) == 2 else []
     if len(parts) != 2:
         raise InputError(Y_FORMS)
-    # scikit-survival puts the event first, and as booleans.
-    kinds = [np.asarray(part).dtype.kind for part in parts]
-    if (kinds[0] == "b" and kinds[1] != "b") or (labels and labels[0].lower() in ("event", "status")):
-        parts.reverse()
-    time, event = numbers("time", parts[0], rows), numbers("event", parts[1], rows)
-    require_events(event, PLACES)
-    return time, event == 1
+    labelled = frame is not None or isinstance(y, np.ndarray)
+    return in_roles(parts, labelled=labelled)
 
 
-def require_events(event: Floats, places: Places) -> None:
-    if (unclear := (event != 0) & (event != 1)).any():
-        places.require_present("event", event)
-        raise InputError(f"{places.first('event', unclear)}: {event[unclear][0]:g} is neither 0 nor 1. {Y_FORMS}")
+def in_roles(parts: Sequence[Part], *, labelled: bool) -> dict[str, Part]:
+    """scikit-survival puts the event first, and as booleans. The name counts only in a `labelled` table."""
+    first, second = (_is_boolean(part.values) for part in parts)
+    event_first = (first and not second) or (labelled and str(parts[0].name).lower() in ("event", "status"))
+    return dict(zip(("time", "event"), reversed(parts) if event_first else parts, strict=True))
+
+
+def _is_boolean(values: Any) -> bool:
+    kind = getattr(values, "dtype", None) if not isinstance(values, pa.Array | pa.ChunkedArray) else values.type
+    if kind is None:
+        kind = np.asarray(values).dtype
+    return str(kind).lower().startswith("bool")
+
+
+def role_cells(parts: Mapping[str, Part], rows: int, places: Places | None = None) -> dict[str, Cells]:
+    roles = {}
+    for role, (own_name, values) in parts.items():
+        word = "sample_weight" if role == "weights" else role
+        shape = (len(values),) if isinstance(values, pa.Array | pa.ChunkedArray) else np.shape(values)
+        if shape != (rows,):
+            raise InputError(f"X has {rows:,} rows, but the {word} has the shape {shape}. Give one value for each row.")
+        name = own_name if isinstance(own_name, str) and own_name else word
+        column: Values = column_of(values, name)
+        roles[role] = Cells(name, column, places or Places())
+    return roles
+
+
+def index_warnings(X: Any, y: Any, sample_weight: Any) -> Iterator[str]:
+    """Rows are paired by position, as everywhere in scikit-learn. pandas indexes can show that to be a mistake."""
+    pair = dict(zip(("the time", "the event"), y, strict=False)) if isinstance(y, tuple | list) else {"y": y}
+    given = {"X": X, **pair, "sample_weight": sample_weight}
+    indexes = [(name, data.index) for name, data in given.items() if isinstance(data, pd.Series | pd.DataFrame)]
+    for place, (name, index) in enumerate(indexes):
+        for other_name, other in indexes[:place]:
+            if difference := index_difference(other, index):
+                yield (
+                    f"The pandas index of {name} has {difference} that of {other_name}, but rows are paired by "
+                    "position. If the index names the subjects, align them first, as with y.loc[X.index]. If the "
+                    "positions are right, reset the indexes."
+                )
+                return
+
+
+REORDERED = "the same labels, in another order than"
+
+
+def index_difference(one: "pd.Index[Any]", other: "pd.Index[Any]") -> str | None:
+    """A count from 0 beside other labels is an index that was reset, and says nothing."""
+    if one.equals(other):
+        return None
+    if one.nlevels == other.nlevels and one.isin(other).all() and other.isin(one).all():
+        return REORDERED
+    return None if any(index.equals(pd.RangeIndex(len(index))) for index in (one, other)) else "other labels than"
+
+
+def strata_position(features: Features, strata: Hashable | None) -> int | None:
+    return None if strata is None else features.position(strata, "strata")

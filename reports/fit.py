@@ -1,5 +1,9 @@
-"""The names under which a `CoxPH` of format 1 pickled its model."""
+"""Names that a pickled `CoxPH` of format 1 holds. `coxcert.pickling` migrates them."""
 
-from ..cohorts.model import Model, Options
 
-__all__ = ["Model", "Options"]
+class Model:
+    """Its attributes come from the pickle."""
+
+
+class Options:
+    """Its attributes come from the pickle."""

@@ -45,7 +45,7 @@ def test_any_cut_into_blocks_gives_the_same_pass(seed, efron, stretch):
         return [function(block) for function, block in zip(functions, blocks, strict=True)]
 
     whole = CohortLikelihood(*rows, efron=efron)
-    parts = PartitionedLikelihood(map_blocks, len(blocks), 40, whole.magnitudes, tie_tolerance(time), efron, None)
+    parts = PartitionedLikelihood(map_blocks, len(blocks), 40, tie_tolerance(time), efron, None)
     assert parts.total_weight == pytest.approx(whole.total_weight)
     for ours, expected in zip(parts.evaluate(beta), whole.evaluate(beta), strict=True):
         np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-9)
@@ -141,7 +141,7 @@ def assert_same_model(ours, expected, frame):
 
 
 def test_a_dask_dataframe_with_a_pilot_and_an_empty_partition(frame, monkeypatch):
-    monkeypatch.setattr("coxcert.outofcore.fitting.SAMPLE_ROWS", 500)
+    monkeypatch.setattr("coxcert.outofcore.planning.SAMPLE_ROWS", 500)
     parts = dd.from_pandas(frame, npartitions=5).reset_index()
     kept = frame[600:]
     assert_same_model(*fit_both(kept, parts[parts["index"] >= 600]), kept)
@@ -197,7 +197,7 @@ def test_what_goes_wrong_is_named(cli, frame, tmp_path, monkeypatch):
         assert "b.parquet is not a whole Parquet file" in error("parts")
     assert "Parquet" in error(CASES / "01_uncentred.csv")
     assert "softplus" in error("parts/a.parquet", "--method", "softplus")
-    monkeypatch.setattr("coxcert.outofcore.shuffle.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("coxcert.outofcore.backends.CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         assert "Cannot reach" in error("parts/a.parquet", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

@@ -1,89 +1,38 @@
-"""CSV and TSV as people save them: any of the usual encodings and delimiters, and a title above the header."""
+"""CSV and TSV as people save them: any of the usual delimiters, and a title above the header. Every cell stays text."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
-from charset_normalizer import from_bytes
 
-from ..errors import InputError
-from .table import HEADER_SEARCH_ROWS, Table, from_rows, header_score, key, require_file_width, tidy
+from ..errors import InputError, Problem
+from ..limits import require_file_width, require_memory
+from ..spelling import INVISIBLE, tidy
+from .encodings import decode
+from .table import HEADER_SEARCH_ROWS, Header, Table, and_more, header_score
 
 DELIMITERS = ",;\t| "
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "mac_roman",
-    "cp850",
-    "cp1253",
-    "cp1254",
-    "cp932",
-    "gbk",
-    "cp949",
-    "cp950",
-    "latin-1",
-)
 HEAD_CHARACTERS = 4_000_000
+ROWS_AT_ONCE = 20_000
+# Reading holds the text a few times over, and each cell has an offset, a number and a place in the model matrix.
+TEXT_COPIES, BYTES_PER_CELL = 4, 20
+TOO_LARGE = "Convert it to Parquet, which can be fitted out of core."
 
 
-def _decode(data: bytes, wanted: Sequence[str], encoding: str | None) -> tuple[str, list[str]]:
-    declared = encoding or next((name for mark, name in BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    head = data[:2000]
-    if declared is None and 4 * head.count(0) > len(head):
-        declared = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+@contextmanager
+def _cells_of_any_length() -> Iterator[None]:
+    before = csv.field_size_limit(2**31 - 1)
     try:
-        return data.decode(declared or "utf-8"), []
-    except LookupError:
-        raise InputError(f"There is no text encoding '{encoding}'. Try utf-8, cp1252 or cp1251.") from None
-    except UnicodeDecodeError as error:
-        if declared is not None:
-            raise InputError(
-                f"It is not valid {declared} text ({error}). Save it as UTF-8, or give --encoding."
-            ) from None
-        mended = data.decode(errors="replace")
-        if len(re.findall("[^\0-\x7f\ufffd]", mended)) > 3 * mended.count("\ufffd"):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"It is UTF-8, but line {line} has a damaged character. Correct it, or give --encoding."
-            ) from None
-    # A code page does not name itself. Prefer one under which the requested columns are there, and then the likeliest.
-    likeliest = _likeliest_code_page(data)
-    heads = {name: key(data[:200_000].decode(name, "ignore")) for name in CODE_PAGES}
-    for name in sorted(
-        CODE_PAGES, key=lambda name: (-sum(key(column) in heads[name] for column in wanted), name != likeliest)
-    ):
-        try:
-            return data.decode(name), [
-                f"The file is not UTF-8, and was read as {name}. If names look wrong, give --encoding."
-            ]
-        except UnicodeError:
-            continue
-    raise AssertionError("latin-1 decodes everything")
-
-
-def _likeliest_code_page(data: bytes) -> str:
-    """Accented Latin letters come singly; only runs of high bytes are worth a statistical guess."""
-    words = re.findall(rb"[^,;\t|\r\n]+", data[:200_000])
-    sample = b"\n".join(dict.fromkeys(word for word in words if not word.isascii()))
-    if 3 * sum(byte > 127 for byte in sample) < len(sample):
-        return CODE_PAGES[0]
-    best = from_bytes(
-        sample * 20, cp_isolation=[name for name in CODE_PAGES if name not in ("cp850", "mac_roman")]
-    ).best()
-    return best.encoding if best else CODE_PAGES[0]
+        yield
+    finally:
+        csv.field_size_limit(before)
 
 
 def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
@@ -99,8 +48,10 @@ def _head(text: str, delimiter: str) -> list[list[str]]:
         return []
 
 
+@_cells_of_any_length()
 def read_delimited(data: bytes, wanted: Sequence[str], encoding: str | None) -> Table:
-    text, notes = _decode(data, wanted, encoding)
+    require_memory(TEXT_COPIES * len(data), "Its text", TOO_LARGE)
+    text, notes = decode(data, wanted, encoding)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a\n\0").lstrip("\ufeff")
@@ -111,13 +62,42 @@ def read_delimited(data: bytes, wanted: Sequence[str], encoding: str | None) -> 
     candidates = {delimiter: header_score(_head(text, delimiter), wanted) for delimiter in DELIMITERS}
     # Spaces are a delimiter only where nothing else gives a table.
     delimiter = max(candidates, key=lambda d: (candidates[d][0][0], candidates[d][0][1] if d != " " else 1.5))
-    body = text.split("\n", candidates[delimiter][1])[-1]
-    table = _read_regular(body, delimiter)
-    if table is None:
-        rows = _checked_rows(body, delimiter)
-        table = from_rows(next(rows), rows)
-    table.usual_mark, table.notes = "," if delimiter == ";" else ".", notes
+    text = text.split("\n", candidates[delimiter][1])[-1]
+    cells = text.count(delimiter) + text.count("\n")
+    require_memory((TEXT_COPIES - 2) * len(data) + BYTES_PER_CELL * cells, f"Its {cells:,} cells", TOO_LARGE)
+    table = _read_regular(text, delimiter) or _read_irregular(_checked_rows(text, delimiter))
+    table.header.usual_mark, table.header.notes = "," if delimiter == ";" else ".", notes
     return table
+
+
+def _read_regular(body: str, delimiter: str) -> Table | None:
+    """Arrow's fast reader, for a table whose every line is one full row."""
+    lines = body.count("\n")
+    if delimiter == " " or not lines or ('"' in body and (body.count('"') % 2 or f'{delimiter} "' in body)):
+        return None
+    first = body[: body.index("\n")]
+    if first.count('"') % 2:
+        return None
+    names = [tidy(name) for name in next(iter(_head(first, delimiter)), [])]
+    require_file_width(len(names))
+    places = [str(index) for index in range(len(names))]
+    try:
+        read = pyarrow.csv.read_csv(
+            pa.BufferReader(body.encode(errors="replace")),
+            pyarrow.csv.ReadOptions(column_names=places, skip_rows=1, block_size=1 << 24, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(places, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(read) != lines:
+        return None
+    filled = np.zeros(lines, dtype=bool)
+    for column in read.columns:
+        filled |= pc.binary_length(pc.utf8_trim(column, INVISIBLE)).to_numpy() > 0
+        if filled.all():
+            return Table(Header(names), read.columns)
+    return Table(Header(names), read.filter(filled).columns, np.flatnonzero(filled) + 1)
 
 
 def _checked_rows(body: str, delimiter: str) -> Iterator[list[str]]:
@@ -135,24 +115,49 @@ def _checked_rows(body: str, delimiter: str) -> Iterator[list[str]]:
         ) from None
 
 
-def _read_regular(body: str, delimiter: str) -> Table | None:
-    """Arrow's fast reader, for a table whose every line is one full row. Anything else is left to `from_rows`."""
-    lines = body.count("\n")
-    if delimiter == " " or not lines or ('"' in body and (body.count('"') % 2 or f'{delimiter} "' in body)):
-        return None
-    first = body[: body.index("\n")]
-    if first.count('"') % 2:
-        return None
-    names = [tidy(name) for name in next(iter(_head(first, delimiter)), [])]
+def _has_row_name(row: Sequence[str], names: Sequence[str]) -> bool:
+    """R's write.table gives the row names no header cell."""
+    return len(row) == len(names) + 1 and bool(row[-1].strip()) and row[0].strip('" ').isalnum()
+
+
+def _read_irregular(rows: Iterator[list[str]]) -> Table:
+    """A row with too few or too many fields has shifted its values. It is a flaw, and the other rows are read on."""
+    names = [tidy(name) for name in next(rows)]
     require_file_width(len(names))
-    places = [str(index) for index in range(len(names))]
-    try:
-        read = pyarrow.csv.read_csv(
-            pa.BufferReader(body.encode(errors="replace")),
-            pyarrow.csv.ReadOptions(column_names=places, skip_rows=1, block_size=1 << 24),
-            pyarrow.csv.ParseOptions(delimiter=delimiter),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(places, pa.string())),
+    named = max((index + 1 for index, name in enumerate(names) if name), default=0)
+    chunks: list[list[pa.Array]] = []
+    batch: list[Sequence[str]] = []
+    numbers: list[int] = []
+    misfits, first_misfit = 0, (0, [""])
+
+    def flush() -> None:
+        columns = list(zip_longest(*batch, fillvalue=""))[: len(names)]
+        columns += [("",) * len(batch)] * (len(names) - len(columns))
+        chunks.append([pa.array(column, pa.string()) for column in columns])
+        batch.clear()
+
+    for number, row in enumerate(rows, start=1):
+        if not any(cell.strip(INVISIBLE) for cell in row):
+            continue
+        if not numbers and not misfits and _has_row_name(row, names):
+            names, named = ["", *names], named + 1
+        if len(row) < named or any(cell.strip() for cell in row[len(names) :]):
+            first_misfit, misfits = first_misfit if misfits else (number, row), misfits + 1
+            continue
+        numbers.append(number)
+        batch.append(row)
+        if len(batch) == ROWS_AT_ONCE:
+            flush()
+    flush()
+    header = Header(names)
+    if misfits:
+        number, row = first_misfit
+        header.flaws.append(
+            Problem(
+                f"Row {number}{and_more(misfits)} has {len(row)} fields where the header has {len(names)}: "
+                f"'{' | '.join(row)[:80]}'. Remove it if it is a note or a total, and put quotes around any value "
+                "that holds the delimiter."
+            )
         )
-    except pa.ArrowInvalid:
-        return None
-    return Table(names, read.columns, np.arange(1, len(read) + 1)) if len(read) == lines else None
+    columns = [pa.chunked_array(column) for column in zip(*chunks, strict=True)]
+    return Table(header, columns, np.array(numbers, dtype=np.intp))

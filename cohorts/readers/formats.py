@@ -1,86 +1,89 @@
 """Open a file by what it holds, whatever its name ends in."""
 
+import bz2
 import gzip
+import lzma
 import re
-import warnings
-import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from io import BytesIO
-from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
-from ..errors import InputError, unknown_name
-from . import parquet
-from .delimited import read_delimited
-from .table import HEADER_SEARCH_ROWS, Table, from_rows, header_score
+from ..errors import InputError
+from ..limits import require_memory, require_unpacked_size
+from ..request import Request
+from . import parquet, parquet_folder
+from .delimited import TEXT_COPIES, TOO_LARGE, read_delimited
+from .table import Table
 
-OLD_EXCEL = bytes.fromhex("d0cf11e0")
-GZIP = bytes.fromhex("1f8b")
+CHUNK_BYTES = 1 << 24
+GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+STATISTICAL = {
+    "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00",
+    "SAS": rb"\x00{12}\xc2\xea\x81\x60\xb3\x14\x11\xcf",
+    "SAS transport": rb"HEADER RECORD\*{7}LIBRARY HEADER RECORD",
+}
+R_DATA = rb"RD[ABX][23]\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\n[23]\n\d+\n\d+\n"
+UNREAD = {
+    R_DATA: "an R data file. In R, load it and save it as CSV with write.csv()",
+    rb"\$FL[23]|(?s:.){0,80}SPSS PORT FILE": "an SPSS file. In SPSS, save it as CSV, xlsx or Stata",
+    rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as a plain xlsx or as CSV",
+    rb"HEADER RECORD\*{7}LIBV8|\*\*COMPRESSED\*\*": "a SAS transport file of a kind that is not read. Save it as CSV",
+    rb"ARROW1|FEA1": "a Feather or Arrow file. Save it as Parquet or CSV",
+    rb"BZh[1-9]1AY&SY|\xfd7zXZ\x00|\x28\xb5\x2f\xfd": "packed with bzip2, xz or zstd. Unpack it; only gzip is read",
+}
 
 
-def read_table(path: Path, wanted: Sequence[str], encoding: str | None = None, sheet: str | None = None) -> Table:
-    """`wanted` are names that the header must hold; they tell it from a title."""
+def read_table(path: Path, request: Request) -> Table:
+    """Any source but a Parquet file or folder on disk, which is read by columns and need not fit in memory."""
     try:
-        if parquet.is_parquet(path):
-            return parquet.Source(path).whole().read()
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = _read_within_memory(file)
         if data.startswith(GZIP):
-            data = gzip.decompress(data)
+            data = _unpacked(data)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"It cannot be read: {getattr(error, 'strerror', None) or error}.") from None
-    if data.startswith(parquet.MAGIC):
+    if data.startswith(parquet_folder.MAGIC):
         return parquet.read_bytes(data)
-    if data.startswith(b"PK\x03\x04"):
-        return _read_workbook(data, wanted, sheet)
-    if data.startswith(OLD_EXCEL):
-        raise InputError("It is an old or password-protected Excel file. Save it as a plain xlsx or as CSV.")
-    return read_delimited(data, wanted, encoding)
+    if data.startswith(ZIP):
+        from .workbook import read_workbook
+
+        return read_workbook(data, request.wanted, request.sheet)
+    if kind := next((kind for kind, start in STATISTICAL.items() if re.match(start, data)), None):
+        from .statistical import read_statistical
+
+        return read_statistical(data, kind, request.encoding)
+    _refuse_other_formats(data)
+    return read_delimited(data, request.wanted, request.encoding)
 
 
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
-        # A stored 1.234 must not look as if it might be 1,234.
-        return text + "0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
-    return "" if value is None else str(value)
+def _read_within_memory(file: BinaryIO) -> bytes:
+    """A pipe has no size to check beforehand."""
+    held = BytesIO()
+    while chunk := file.read(CHUNK_BYTES):
+        require_memory(TEXT_COPIES * (held.tell() + len(chunk)), "Reading all of it", TOO_LARGE)
+        held.write(chunk)
+    return held.getvalue()
 
 
-def _read_workbook(data: bytes, wanted: Sequence[str], sheet: str | None) -> Table:
-    from openpyxl import load_workbook
+def _unpacked(data: bytes) -> bytes:
+    """gzip does not state its size, so it is measured first, without keeping anything."""
+    size = 0
+    with gzip.GzipFile(fileobj=BytesIO(data)) as stream:
+        while chunk := stream.read(CHUNK_BYTES):
+            require_unpacked_size(size := size + len(chunk))
+            require_memory(TEXT_COPIES * size, "Unpacking it", TOO_LARGE)
+        stream.seek(0)
+        return stream.read(size)
 
-    def rows(name: str) -> Iterator[list[str]]:
-        # Some programs write a wrong size into the sheet, which would cut it short.
-        workbook[name].reset_dimensions()
-        return ([_cell_text(value) for value in row] for row in workbook[name].iter_rows(values_only=True))
 
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            workbook = load_workbook(BytesIO(data), read_only=True, data_only=True)
-            names = [page.title for page in workbook.worksheets]
-            if sheet is not None and sheet not in names:
-                raise unknown_name("sheet", sheet, names)
-            found = {
-                name: header_score(list(islice(rows(name), HEADER_SEARCH_ROWS)), wanted)
-                for name in ([sheet] if sheet else names)
-            }
-            best = max(found, key=lambda name: found[name][0])
-            rivals = [name for name in found if found[name][0][0] == found[best][0][0] > 0]
-            if len(rivals) > 1:
-                raise InputError(f"The sheets {', '.join(rivals)} all have these columns. Choose one with --sheet.")
-            body = islice(rows(best), found[best][1], None)
-            return from_rows(next(body, []), body, ragged=True)
-    except InputError:
-        raise
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        LookupError,
-        ValueError,
-        TypeError,
-        SyntaxError,
-    ) as error:
-        raise InputError(f"It is not a whole xlsx workbook ({error}). Save it again as xlsx or CSV.") from None
+def _refuse_other_formats(data: bytes) -> None:
+    beginnings = [data[:200]]
+    # R can pack its files with these too.
+    for unpacker in (bz2.BZ2Decompressor(), lzma.LZMADecompressor(lzma.FORMAT_XZ, memlimit=1 << 28)):
+        with suppress(OSError, lzma.LZMAError):
+            beginnings.append(unpacker.decompress(data[:CHUNK_BYTES], 200))
+    for start, description in UNREAD.items():
+        if any(re.match(start, head) for head in (beginnings if start == R_DATA else beginnings[:1])):
+            raise InputError(f"It is {description}.")

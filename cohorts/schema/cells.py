@@ -1,189 +1,279 @@
-"""What a column of cells means: numbers in either decimal convention, true and false, or a category."""
+"""One column's cells, and the ways to look at them. No view of a cell depends on the other rows."""
 
-import unicodedata
-from typing import TypeAlias
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..design import Bools, Category, Column, Floats, Places, as_category, in_level_order, missing
-from ..errors import InputError
+from ...solver.arrays import Bools, Floats, Ints
+from ..readers.table import and_more
+from ..spelling import (
+    ERROR_WORDS,
+    INVISIBLE,
+    MISSING_WORDS,
+    OTHER_MARK,
+    SPACERS,
+    TRUE_FALSE,
+    excerpt,
+    number_pattern,
+    spell,
+)
 
-Cells: TypeAlias = pa.ChunkedArray
-MISSING = ("", "na", "n/a", "nan", "null", "#n/a", "<na>", ".")
-TRUE_FALSE = {"true": 1.0, "false": 0.0}
-EVENT_WORDS = TRUE_FALSE | {"1": 1.0, "0": 0.0, "yes": 1.0, "no": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
-_INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
-_SPACERS = " '\u00a0\u202f\u2009\u2019"
-_OTHER_MARK = {".": ",", ",": "."}
-
-
-def _number_pattern(mark: str) -> str:
-    grouped = rf"[1-9]\d{{0,2}}([{_OTHER_MARK[mark]}{_SPACERS}]\d{{3}})+"
-    return rf"^[-+\x{{2212}}]?((({grouped}|\d+)([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?|(?i:inf|infinity))$"
-
-
-def _flags(mask: Cells) -> Bools:
-    return np.asarray(mask.fill_null(False).to_numpy(), dtype=bool)
+TICKS_PER_DAY = {"s": 86_400, "ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
 
 
-def _is_text(cells: Cells) -> bool:
-    return bool(pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type))
+class Form(Enum):
+    """How the cells are stored."""
+
+    NUMBER = "numbers"
+    TEXT = "text"
+    DURATION = "durations"
+    DATE = "dates"
+    OTHER = "values that are neither numbers nor text"
 
 
-def clean(cells: Cells) -> Cells:
-    """Text without stray spaces, and null for the usual ways to write a missing value. Numbers stay as they are."""
-    kind = cells.type
-    if any(
-        test(kind) for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean, pa.types.is_decimal)
-    ):
-        return cells
-    text = pc.utf8_trim(cells.cast(pa.string()), _INVISIBLE)
-    return pc.if_else(pc.is_in(pc.ascii_lower(text), pa.array(MISSING)), None, text)
+class Spot(NamedTuple):
+    """The first of `cells` cells that have something in common."""
+
+    cells: int
+    row: int
+    within: str
+    value: str
+
+    def place(self, column: str) -> str:
+        return f"Column '{column}', row {self.row}{self.within}{and_more(self.cells)}"
+
+    def then(self, later: "Spot") -> "Spot":
+        return self._replace(cells=self.cells + later.cells)
 
 
-def _plain_numbers(cells: Cells) -> Floats | None:
+@dataclass(frozen=True)
+class Places:
+    """How to name a row. Rows count from 1 below the header, after `before` others; `numbers` overrides that."""
+
+    numbers: Ints | None = None
+    before: int = 0
+    within: str = ""
+
+    def of(self, rows: Ints) -> Ints:
+        return rows + self.before + 1 if self.numbers is None else self.numbers[rows]
+
+    def take(self, rows: Bools) -> "Places":
+        return Places(self.of(np.flatnonzero(rows)), 0, self.within)
+
+
+def _flags(mask: Any) -> Bools:
+    return np.asarray(mask.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def _floats(values: Any) -> Floats:
+    return np.asarray(values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+
+
+def _stored(values: pa.ChunkedArray) -> tuple[pa.ChunkedArray, Form]:
+    """The values in one of the few types that the rest deals with."""
+    kind, types = values.type, pa.types
+    if types.is_dictionary(kind):
+        return _stored(pa.chunked_array([chunk.dictionary_decode() for chunk in values.chunks], kind.value_type))
+    if types.is_run_end_encoded(kind):
+        return _stored(pc.run_end_decode(values))
+    if any(test(kind) for test in (types.is_integer, types.is_floating, types.is_boolean, types.is_decimal)):
+        return values, Form.NUMBER
+    if types.is_duration(kind):
+        return values, Form.DURATION
+    if types.is_date(kind) or types.is_timestamp(kind):
+        return values, Form.DATE
     try:
-        return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(), dtype=float)
-    except pa.ArrowInvalid:
+        return values if types.is_string(kind) else values.cast(pa.large_string()), Form.TEXT
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return values, Form.OTHER
+
+
+class Cells:
+    """`declared` lists the levels of a column that is stored as a category.
+
+    In such a column, and in a `literal` one, a word such as NA is a level and not a missing value.
+    """
+
+    def __init__(self, name: str, values: pa.ChunkedArray | Floats, places: Places, *, literal: bool = False) -> None:
+        self.name, self.places, self.rows, self._given = name, places, len(values), values
+        self.declared: list[Any] | None = None
+        self._values, self.form = (values, Form.NUMBER) if isinstance(values, np.ndarray) else _stored(values)
+        if not isinstance(values, np.ndarray) and pa.types.is_dictionary(values.type):
+            self.declared = [level for chunk in values.chunks for level in _as_python(chunk.dictionary.drop_null())]
+        self.literal = literal or self.declared is not None
+        self._numbers: dict[str, Floats] = {}
+
+    def take(self, rows: Bools) -> "Cells":
+        values = self._given[rows] if isinstance(self._given, np.ndarray) else self._given.filter(rows)
+        taken = Cells(self.name, values, self.places.take(rows), literal=self.literal)
+        if self.form is Form.TEXT:
+            taken._numbers = {mark: numbers[rows] for mark, numbers in self._numbers.items()}
+        return taken
+
+    def spot(self, wrong: Bools) -> Spot | None:
+        if not (count := int(np.count_nonzero(wrong))):
+            return None
+        index = wrong.argmax(keepdims=True)
+        value = self._values[index[0]] if isinstance(self._values, np.ndarray) else self._values[int(index[0])].as_py()
+        text = "" if value is None else excerpt(spell(value).strip(INVISIBLE))
+        return Spot(count, int(self.places.of(index)[0]), self.places.within, text)
+
+    @property
+    def bits(self) -> int:
+        """The width of the floats that the numbers are stored in; 64 for an exact type."""
+        floating = not isinstance(self._values, np.ndarray) and pa.types.is_floating(self._values.type)
+        return int(self._values.type.bit_width) if floating else 64  # type: ignore[union-attr]
+
+    @cached_property
+    def absent(self) -> Bools:
+        values = self._values
+        if isinstance(values, np.ndarray):
+            return np.isnan(values) if np.isnan(self.extent[0]) else np.zeros(self.rows, dtype=bool)
+        if self.form is Form.TEXT:
+            return self._spread(self._words.is_null(), True) if self._plain is None else np.isnan(self._plain[1])
+        if pa.types.is_floating(values.type):
+            return np.isnan(self.numbers())
+        return _flags(values.is_null()) if values.null_count else np.zeros(self.rows, dtype=bool)
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The least and the greatest of `rough`; NaN if a cell is missing or no number."""
+        return (float(self.rough.min()), float(self.rough.max())) if self.rows else (np.inf, -np.inf)
+
+    @cached_property
+    def rough(self) -> Floats:
+        """Numbers before the decimal mark is decided. It changes neither a sign nor what is zero or huge."""
+        numbers = self.numbers()
+        if self.form is not Form.TEXT or self._plain is not None:
+            return numbers
+        return np.where(np.isnan(numbers), self.numbers(","), numbers)
+
+    @cached_property
+    def zero_or_one(self) -> Bools | None:
+        """Which cells are 1, if all are stored as 0 or 1. That is the usual event, and needs no search for levels."""
+        values = self._values
+        if self.form is not Form.NUMBER or self.absent.any():
+            return None
+        if not isinstance(values, np.ndarray) and pa.types.is_boolean(values.type):
+            return _flags(values)
+        ones = self.numbers() == 1
+        return ones if np.count_nonzero(ones) == np.count_nonzero(self.numbers()) else None
+
+    def numbers(self, mark: str = ".") -> Floats:
+        """NaN where a cell is missing, or is no number with this decimal mark. Durations are in days."""
+        key = mark if self.form is Form.TEXT else "."
+        if key not in self._numbers:
+            self._numbers[key] = self._text_numbers(mark) if self.form is Form.TEXT else self._typed_numbers()
+        return self._numbers[key]
+
+    def _typed_numbers(self) -> Floats:
+        values = self._values
+        if isinstance(values, np.ndarray):
+            return values
+        if self.form is Form.DURATION:
+            return _floats(values.cast(pa.int64())) / TICKS_PER_DAY[values.type.unit]
+        if self.form is not Form.NUMBER:
+            return np.full(self.rows, np.nan)
+        # Arrow's own conversion of a decimal is not always to the nearest float.
+        return _floats(values.cast(pa.string()) if pa.types.is_decimal(values.type) else values)
+
+    def _text_numbers(self, mark: str) -> Floats:
+        if self._plain is not None and mark == ".":
+            return self._plain[1]
+        words = self._words
+        bare = pc.replace_substring_regex(
+            pc.if_else(self._fits[mark], words, None), rf"[{OTHER_MARK[mark]}{SPACERS}]|^\+", ""
+        )
+        numbers = _floats(pc.replace_substring(pc.replace_substring(bare, "\u2212", "-"), mark, "."))
+        for word, number in TRUE_FALSE.items():
+            numbers = np.where(_flags(pc.equal(pc.ascii_lower(words), word)), number, numbers)
+        return np.asarray(np.append(numbers, np.nan)[self._distinct[0]])
+
+    def _cleaned(self, text: Any) -> Any:
+        """Without stray spaces, and null where it says that the value is missing."""
+        trimmed = pc.utf8_trim(text, INVISIBLE)
+        gaps = pa.array(ERROR_WORDS if self.literal else ERROR_WORDS + MISSING_WORDS, text.type)
+        return pc.if_else(pc.is_in(pc.ascii_lower(trimmed), gaps), None, trimmed)
+
+    @cached_property
+    def _plain(self) -> tuple[Any, Floats] | None:
+        """A shortcut, where Arrow reads every cell as a number: the cleaned text, and those numbers."""
+        for prepare in (lambda text: text, self._cleaned):
+            try:
+                # Arrow is slow to fail on a whole column, so the first cells go ahead.
+                _floats(prepare(self._values[:100]))
+                numbers = _floats(text := prepare(self._values))
+            except pa.ArrowInvalid:
+                continue
+            if np.count_nonzero(np.isnan(numbers)) == text.null_count:
+                return text, numbers
         return None
 
+    @cached_property
+    def _distinct(self) -> tuple[Ints, Any]:
+        values = self._values
+        if isinstance(values, np.ndarray):
+            values = pa.chunked_array([values])
+        elif pa.types.is_float16(values.type):
+            values = values.cast(pa.float32())
+        encoded = values.dictionary_encode().combine_chunks()
+        return encoded.indices.fill_null(-1).to_numpy(), encoded.dictionary
 
-def _fits(cells: Cells) -> dict[str, Bools]:
-    """For each decimal mark, the cells that are numbers under it."""
-    return {mark: _flags(pc.match_substring_regex(cells, _number_pattern(mark))) for mark in _OTHER_MARK}
+    def distinct(self) -> tuple[Ints, list[Any]]:
+        """Each row's index among the distinct values, or -1 for a null; and those values, as they are stored."""
+        return self._distinct[0], _as_python(self._distinct[1])
 
+    @property
+    def distinct_count(self) -> int:
+        return len(self._distinct[1])
 
-def decimal_marks(cells: Cells) -> set[str]:
-    """The marks that some cell can only be read with: 0,962 and 70,9 show a decimal comma, but 1,234 shows nothing."""
-    if not _is_text(cells):
-        return set()
-    fits = _fits(cells.slice(0, 5000))
-    if 2 * (fits["."] | fits[","]).sum() < len(cells.slice(0, 5000).drop_null()):
-        return set()
-    return {mark for mark, other in _OTHER_MARK.items() if (fits[mark] & ~fits[other]).any()}
+    def has_varied_numerals(self, limit: int) -> bool:
+        """Whether this is plain numbers as text, and the first few of them already have over `limit` values."""
+        return self._plain is not None and len(self._plain[0][: 5 * limit].unique()) > limit + 1
 
+    @cached_property
+    def _words(self) -> Any:
+        return self._cleaned(self._distinct[1])
 
-class Parser:
-    """`mark` is the file's decimal mark where it shows one, and `usual` the one that goes with its delimiter."""
+    @cached_property
+    def _fits(self) -> dict[str, Bools]:
+        return {mark: _flags(pc.match_substring_regex(self._words, number_pattern(mark))) for mark in OTHER_MARK}
 
-    def __init__(self, places: Places, mark: str | None = ".", usual: str = ".", category_remedy: str = "") -> None:
-        self.places, self.mark, self.usual, self.category_remedy = places, mark, usual, category_remedy
-        self.notes: list[str] = []
+    def _spread(self, of_distinct: Any, of_null: bool = False) -> Bools:
+        flags = of_distinct if isinstance(of_distinct, np.ndarray) else _flags(of_distinct)
+        return np.asarray(np.append(flags, of_null)[self._distinct[0]])
 
-    def column(self, name: str, cells: Cells, *, numeric: bool = False) -> Column:
-        """Cleaned cells as numbers if at least half of them are, and otherwise as a category."""
-        plain_will_do = not _is_text(cells) or (self.mark or self.usual) == "."
-        if plain_will_do and (plain := _plain_numbers(cells)) is not None:
-            return plain
-        present, fits = _flags(cells.is_valid()), _fits(cells)
-        number = fits["."] | fits[","]
-        if not numeric and 2 * number.sum() < present.sum():
-            category = self.category(name, cells, check_case=False)
-            if {level.lower() for level in category.levels} <= TRUE_FALSE.keys():
-                return _lookup(category, TRUE_FALSE)
-            return self._without_case_twins(name, category)
-        if (stray := present & ~number).any():
-            remedy = "Times are durations from the start of follow-up, not dates." if numeric else self.category_remedy
-            value = cells[int(stray.argmax())].as_py()
-            raise InputError(
-                f"{self.places.first(name, stray)}: '{value[:60]}' is not a number. Correct it, or leave the cell "
-                "empty if it "
-                f"is missing. {remedy if not numeric or not number.any() else ''}".rstrip()
-            )
-        mark = self._mark(name, cells, fits, present)
-        grouping = f"[{_OTHER_MARK[mark]}{_SPACERS}]"
-        if (grouped := _flags(pc.match_substring(cells, _OTHER_MARK[mark]))).any():
-            self.notes.append(
-                f"In column '{name}', '{_OTHER_MARK[mark]}' separates thousands, as in {cells[int(grouped.argmax())]}."
-            )
-        bare = pc.replace_substring(pc.replace_substring_regex(cells, grouping + r"|^\+", ""), "\u2212", "-")
-        return np.asarray(pc.replace_substring(bare, mark, ".").cast(pa.float64()).to_numpy(), dtype=float)
+    @cached_property
+    def text_spots(self) -> dict[str, Spot]:
+        """What the text shows, by topic.
 
-    def _mark(self, name: str, cells: Cells, fits: dict[str, Bools], present: Bools) -> str:
-        possible = [mark for mark in fits if fits[mark][present].all()]
-        if not possible:
-            odd = present & ~max(fits.values(), key=np.count_nonzero)
-            value = cells[int(odd.argmax())]
-            raise InputError(
-                f"{self.places.first(name, odd)}: '{value}' has another decimal mark than the rest. Use one throughout."
-            )
-        if len(possible) == 1 or self.mark is not None:
-            return possible[0] if len(possible) == 1 else self.mark or "."
-        unclear = _flags(pc.match_substring(cells, _OTHER_MARK[self.usual]))
-        if unclear.any():
-            raise InputError(
-                f"{self.places.first(name, unclear)}: '{cells[int(unclear.argmax())]}' could have a decimal mark "
-                "or a thousands "
-                "separator. Say which mark is the decimal one, with --decimal . or --decimal ,"
-            )
-        return self.usual
-
-    def category(self, name: str, cells: Cells, *, check_case: bool = True) -> Category:
-        """Levels in sorted order; in numerical order if they are all numbers."""
-        if pa.types.is_floating(cells.type) or (_is_text(cells) and pc.any(pc.match_substring(cells, ".")).as_py()):
-            # 1 and 1.0 are one level, but long codes such as 12345678901234567 and ...568 are never rounded together.
-            numbers = _plain_numbers(cells)
-            if numbers is not None:
-                return as_category(numbers)
-        text = cells.cast(pa.string())
-        spellings = text.drop_null().unique()
-        composed = [unicodedata.normalize("NFC", spelling) for spelling in spellings.to_pylist()]
-        levels = in_level_order(set(composed))
-        code_of = {level: code for code, level in enumerate(levels)}
-        codes = np.array([*map(code_of.__getitem__, composed), -1])[
-            pc.index_in(text, spellings).fill_null(-1).to_numpy()
-        ]
-        category = Category(codes, tuple(levels))
-        return self._without_case_twins(name, category) if check_case else category
-
-    def _without_case_twins(self, name: str, category: Category) -> Category:
-        seen: dict[str, int] = {}
-        counts = np.bincount(category.codes + 1, minlength=len(category.levels) + 1)[1:]
-        for index, level in enumerate(category.levels):
-            twin = seen.setdefault(" ".join(unicodedata.normalize("NFKC", level).casefold().rstrip(".").split()), index)
-            if twin != index:
-                rare, common = sorted((twin, index), key=counts.__getitem__)
-                raise InputError(
-                    f"{self.places.first(name, category.codes == rare)}: '{category.levels[rare]}' and "
-                    f"'{category.levels[common]}' differ only in letter case, spacing or a full stop. Spell them "
-                    "alike, or "
-                    "clearly apart."
-                )
-        return category
-
-    def events(self, name: str, cells: Cells, event_value: str | None, remedy: str, *, partial: bool = False) -> Floats:
-        """1, 0, or NaN where the cell is missing. A `partial` table need not hold the event value."""
-        category = self.category(name, cells, check_case=False)
-        words = [_event_word(level) for level in category.levels]
-        listed = ", ".join(category.levels[:8]) + (", ..." if len(words) > 8 else "")
-        if event_value is not None:
-            wanted = _event_word(event_value)
-            same = [word == wanted or EVENT_WORDS.get(word, -1) == EVENT_WORDS.get(wanted, -2) for word in words]
-            if not any(same) and not partial:
-                raise InputError(
-                    f"Column '{name}' never holds the event value '{event_value}'. Choose one of: {listed}."
-                )
-            if len(set(words)) > 2:
-                self.notes.append(f"Column '{name}' holds {listed}; all but {event_value} count as censored.")
-            return np.append(np.array(same, dtype=float), np.nan)[category.codes]
-        unknown = np.isin(category.codes, [index for index, word in enumerate(words) if word not in EVENT_WORDS])
-        if unknown.any():
-            raise InputError(
-                f"{self.places.first(name, unknown)}: '{category.levels[category.codes[unknown][0]]}' does not "
-                "say whether there "
-                f"was an event. The column holds {listed}. Use 0/1, true/false or yes/no, {remedy}"
-            )
-        return _lookup(category._replace(levels=tuple(words)), EVENT_WORDS)
+        `word`: cells that are no number. `only .` and `only ,`: numbers under that decimal mark alone. `grouped .`
+        and `grouped ,`: numbers that, under that mark, have the other one between their thousands.
+        """
+        if self._plain is None:
+            fits, words = self._fits, self._words
+            found = {"word": _flags(words.is_valid()) & ~fits["."] & ~fits[","]}
+            for mark, other in OTHER_MARK.items():
+                found[f"only {mark}"] = fits[mark] & ~fits[other]
+                found[f"grouped {mark}"] = fits[mark] & _flags(pc.match_substring(words, other))
+            found = {topic: self._spread(flags) for topic, flags in found.items() if flags.any()}
+        else:
+            text = self._plain[0]
+            point = pc.find_substring(text, ".")
+            dotted = _flags(pc.greater_equal(point, 0))
+            grouped = dotted & _flags(pc.equal(pc.subtract(pc.binary_length(text), point), 4))
+            grouped[grouped] = _flags(pc.match_substring_regex(text.filter(grouped), number_pattern(",")))
+            found = {"only .": dotted & ~grouped, "grouped ,": grouped}
+        return {topic: spot for topic, flags in found.items() if (spot := self.spot(flags))}
 
 
-def _event_word(level: str) -> str:
-    word = level.strip().casefold()
-    whole, _, decimals = word.replace(",", ".").partition(".")
-    return whole if whole.removeprefix("-").isdecimal() and not decimals.strip("0") else word
-
-
-def _lookup(category: Category, meanings: dict[str, float]) -> Floats:
-    values = np.array([*(meanings[level.lower()] for level in category.levels), np.nan])
-    return np.where(missing(category), np.nan, values[category.codes])
+def _as_python(values: Any) -> list[Any]:
+    """Floats keep their width, so that they can be spelled with their own shortest digits."""
+    if pa.types.is_float32(values.type) or pa.types.is_float16(values.type):
+        return list(values.to_numpy(zero_copy_only=False))
+    return list(values.to_pylist())

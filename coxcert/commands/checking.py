@@ -8,8 +8,8 @@ import typer
 
 from .. import terminal
 from ..cohorts.errors import InputError
-from ..cohorts.storage import prepare_folder, read_document, write_atomically
-from .common import OUT, AsJson, Seed, deliver
+from ..cohorts.storage import read_document, require_safe_outputs, write_atomically
+from .common import OUT, AsJson, Seed, deliver, report_files
 
 
 def verify(
@@ -36,7 +36,7 @@ def verify(
         raise InputError("--quick and --long contradict each other; give one of them.")
     for claim_id in claim or ():
         find_claim(claim_id)
-    prepare_folder(out)
+    require_safe_outputs(report_files(out))
     with terminal.progress_bar() as progress:
         results = study.verify(
             claim or (), depth="quick" if quick else "long" if long else "full", seed=seed, progress=progress
@@ -110,6 +110,7 @@ def probe(
     from ..reports.document import dumps
 
     target = variant(claim, bound, tuple(drop or ()))
+    require_safe_outputs([] if save is None else [("--save", save)])
     with terminal.progress_bar() as progress:
         progress("searching", 0, None)
         result = probing.probe(claim, bound, drop or (), seed=seed)
@@ -175,9 +176,10 @@ def render(
 
     source = folder if folder.is_file() else folder / "results.json"
     results, page = read_document(source, FORMAT), source.with_name("index.html")
+    require_safe_outputs([("The page", page)], [source])
     try:
         text = pages.render(results)
-    except (TemplateError, LatexError, LookupError, TypeError, ValueError, AttributeError) as error:
+    except (TemplateError, LatexError, LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InputError(
             f"{source} is incomplete or was edited ({error}). Run the command that wrote it again."
         ) from None

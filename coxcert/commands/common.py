@@ -1,28 +1,43 @@
 """Options and output that the commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from .. import terminal
+from ..cohorts.storage import write_atomically
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same results.")]
 OUT = typer.Option(metavar="DIR", help="Folder for index.html and results.json.")
 
 
-def deliver(
-    results: dict[str, Any], out: Path | None, as_json: bool, summarise: Callable[[dict[str, Any]], None]
-) -> None:
-    from ..reports.document import dumps
-    from ..reports.pages.render import write_report
+def report_files(out: Path | None) -> list[tuple[str, Path]]:
+    """What --out writes."""
+    return [] if out is None else [("--out", out / name) for name in ("results.json", "index.html")]
 
-    page = None if out is None else write_report(results, out)
+
+def deliver(
+    results: dict[str, Any],
+    out: Path | None,
+    as_json: bool,
+    summarise: Callable[[dict[str, Any]], None],
+    other_files: Mapping[Path, str] | None = None,
+) -> None:
+    """The files are written together, so that a failure leaves none of them."""
+    from ..reports.document import dumps
+
+    files = dict(other_files or {})
+    if out is not None:
+        from ..reports.pages.render import report_texts
+
+        files |= report_texts(results, out)
+    write_atomically(files)
     if as_json:
         print(dumps(results))
         return
     summarise(results)
-    if page is not None:
-        terminal.say(f"\nReport: {page}")
+    if out is not None:
+        terminal.say(f"\nReport: {out / 'index.html'}")

@@ -1,65 +1,56 @@
 """The commands about a user's own cohort."""
 
-import csv
+import os
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from .. import terminal
-from ..cohorts.errors import InputError
-from ..cohorts.storage import prepare_folder, write_atomically
+from ..cohorts.errors import InputError, about
+from ..cohorts.storage import require_safe_outputs
 from ..terminal import short
-from .common import OUT, AsJson, Seed, deliver
+from .common import OUT, AsJson, Seed, deliver, report_files
+from .file_options import (
+    Categorical,
+    Covariates,
+    DecimalMark,
+    DropMissing,
+    Encoding,
+    Event,
+    EventValue,
+    File,
+    Reference,
+    Sheet,
+    Time,
+    request_of,
+    suggesting_a_command,
+)
+
+if TYPE_CHECKING:
+    from ..cohorts.model import Options
+    from ..cohorts.request import Request
 
 # A larger Parquet source is fitted out of core.
 IN_MEMORY_CELLS = 50_000_000
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, Parquet or xlsx, with a row for each subject.")]
-Time = Annotated[str, typer.Option(metavar="COL", help="The column of follow-up times.")]
-Event = Annotated[str, typer.Option(metavar="COL", help="The column of events: 0/1, true/false or yes/no.")]
-Covariates = Annotated[
-    str | None, typer.Option(metavar="a,b,..", help="The columns to use; by default all the others.")
-]
-Categorical = Annotated[str | None, typer.Option(metavar="a,b,..", help="Columns of numbers that are categories.")]
 Ridge = Annotated[float, typer.Option(metavar="L", help="Adds L/2 |beta|^2 to the loss averaged over events.")]
-EventValue = Annotated[
-    str | None, typer.Option(metavar="V", help="The value that marks an event; others are censored.")
-]
-DropMissing = Annotated[bool, typer.Option("--drop-missing", help="Leave out rows with a missing value.")]
-DecimalMark = Annotated[
-    Literal[".", ","] | None, typer.Option(help="The decimal mark, where the file does not show it.")
-]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text encoding, such as cp1251.")]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
 
 
-def _names(text: str | None) -> tuple[str, ...] | None:
-    """Split at commas; a name that holds a comma goes in double quotes."""
-    if text is None:
-        return None
-    return tuple(
-        name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row if name.strip()
-    )
-
-
-def _large_source(file: Path, *, forced: bool, in_memory_only: bool) -> Any:
-    """The Parquet source if it is to be fitted out of core, and otherwise None."""
-    from ..cohorts.readers.parquet import Source, is_parquet
+def _is_large(source: Any, *, forced: bool, in_memory_only: bool) -> bool:
+    """Whether the Parquet source is to be fitted out of core."""
     from ..outofcore import require_dask
 
-    if forced and in_memory_only:
-        raise InputError(
-            "The softplus method and --scores work in memory only; leave out --out-of-core and --scheduler."
-        )
-    if forced and file.exists() and not is_parquet(file):
-        raise InputError("An out-of-core fit reads a Parquet file or folder. Convert this file, or fit it in memory.")
-    source = Source(file) if is_parquet(file) and not in_memory_only else None
-    if source is None or not (forced or source.rows * len(source.schema) > IN_MEMORY_CELLS):
-        return None
-    require_dask()
-    return source
+    large = forced or (not in_memory_only and source.rows * len(source.header.names) > IN_MEMORY_CELLS)
+    if large:
+        require_dask()
+    return large
+
+
+def _file_name(file: Path) -> str:
+    """As text that any page can hold, whatever bytes the name is made of."""
+    return os.fsencode(Path(os.path.abspath(file)).name).decode(errors="replace")  # noqa: PTH100
 
 
 def _tell(results: dict[str, Any]) -> None:
@@ -70,11 +61,13 @@ def _tell(results: dict[str, Any]) -> None:
 
 
 def fit(
+    context: typer.Context,
     file: File,
     time: Time,
     event: Event,
     covariates: Covariates = None,
     categorical: Categorical = None,
+    reference: Reference = None,
     ties: Annotated[Literal["breslow", "efron"], typer.Option(help="R's default is efron.")] = "breslow",
     ridge: Ridge = 0.0,
     strata: Annotated[str | None, typer.Option(metavar="COL", help="A baseline hazard for each of its values.")] = None,
@@ -99,57 +92,62 @@ def fit(
 
     Example: coxcert fit cohort.csv --time days --event died --ties efron --out fit
     """
-    from ..cohorts.files import Request, about, read_design
+    from ..cohorts.files import open_source, read_cohort
     from ..cohorts.model import Options
-    from ..reports.studies.fit import describe_fit, study_fit
+    from ..cohorts.readers.parquet import is_parquet
+    from ..reports.studies.fit import scores_csv, study_fit
 
-    options = Options(ridge, ties, method, tol, seed)
+    options, request = Options(ridge, ties, method, tol, seed), request_of(context)
     options.require_support(strata=strata is not None, weights=weights is not None)
-    request = Request(
-        time,
-        event,
-        _names(covariates),
-        strata,
-        weights,
-        _names(categorical) or (),
-        event_value,
-        drop_missing,
-        decimal,
-        encoding,
-        sheet,
-    )
-    if scores is not None and scores.resolve() == file.resolve():
-        raise InputError(f"--scores would overwrite {file}. Choose another name.")
-    with terminal.progress_bar() as progress:
-        progress("reading", 0, None)
-        with about(file):
-            source = _large_source(
-                file, forced=out_of_core or scheduler is not None, in_memory_only=method == "softplus" or bool(scores)
-            )
-        design = read_design(file, request) if source is None else None
-        if out is not None:
-            prepare_folder(out)
-        progress("fitting", 0, None)
-        with about(file):
-            if design is None:
-                from ..outofcore.fitting import fit_parquet
-
-                model, plan, concordance = fit_parquet(source, request, options, scheduler)
-                results = describe_fit(
-                    model, file.resolve().name, plan.rows, plan.events, plan.encoder.centre, plan.notes
-                )
-                results["concordance"] = concordance
-            else:
-                results, risk_scores = study_fit(
-                    design, options, file.name, lambda share: progress("sampling", share, 1)
-                )
-    if scores is not None and design is not None and design.row_numbers is not None:
-        lines = (
-            f"{row},{score!r}\n" for row, score in zip(design.row_numbers.tolist(), risk_scores.tolist(), strict=True)
+    forced, in_memory_only = out_of_core or scheduler is not None, method == "softplus" or scores is not None
+    if forced and in_memory_only:
+        raise InputError(
+            "The softplus method and --scores work in memory only; leave out --out-of-core and --scheduler."
         )
-        write_atomically({scores: "row,risk_score\n" + "".join(lines)})
-    deliver(results, out, as_json, _summarise_fit)
+    outputs = report_files(out) + ([] if scores is None else [("--scores", scores)])
+    require_safe_outputs(outputs, [file])
+    files: dict[Path, str] = {}
+    with terminal.progress_bar() as progress, about(file), suggesting_a_command(context):
+        progress("reading", 0, None)
+        parquet = is_parquet(file)
+        if forced and not parquet and os.path.exists(file):  # noqa: PTH110
+            raise InputError(
+                "An out-of-core fit reads a Parquet file or folder. Convert this file, or fit it in memory."
+            )
+        source = open_source(file, request)
+        require_safe_outputs(outputs, source.files)
+        if parquet and _is_large(source, forced=forced, in_memory_only=in_memory_only):
+            progress("fitting", 0, None)
+            results = _fit_out_of_core(source, request, options, scheduler, _file_name(file))
+        else:
+            cohort = read_cohort(source, request)
+            del source
+            progress("fitting", 0, None)
+            results, risk_scores = study_fit(
+                cohort, options, _file_name(file), lambda share: progress("sampling", share, 1)
+            )
+            files = {} if scores is None else {scores: scores_csv(cohort, risk_scores)}
+    deliver(results, out, as_json, _summarise_fit, files)
     _tell(results)
+
+
+def _fit_out_of_core(
+    source: Any, request: "Request", options: "Options", scheduler: str | None, name: str
+) -> dict[str, Any]:
+    from ..outofcore.fitting import fit_parquet
+    from ..reports.studies.fit import describe_fit
+
+    model, decision, centre, concordance = fit_parquet(source, request, options, scheduler)
+    results = describe_fit(
+        model,
+        name,
+        rows=decision.rows,
+        events=decision.events,
+        reference=centre,
+        notes=decision.notes,
+        warnings=decision.warnings,
+    )
+    return results | {"concordance": concordance}
 
 
 def _summarise_fit(results: dict[str, Any]) -> None:
@@ -197,11 +195,13 @@ def _coefficients(text: str) -> tuple[float, ...]:
 
 
 def audit(
+    context: typer.Context,
     file: File,
     time: Time,
     event: Event,
     covariates: Covariates = None,
     categorical: Categorical = None,
+    reference: Reference = None,
     beta: Annotated[
         str | None, typer.Option(metavar="a,b,..", help="Where to audit; by default the exact fit.")
     ] = None,
@@ -223,31 +223,22 @@ def audit(
 
     Example: coxcert audit cohort.csv --time days --event died --delta 1/20 --out audit
     """
-    from ..cohorts.files import Request, about, read_design
+    from ..cohorts.files import open_source, read_cohort
     from ..reports.studies import audit as study
 
     levels = _level("--delta", delta, 1e100), float(_level("--rho", rho, 1)), _level("--q", q, 1)
-    settings = study.Settings(None if beta is None else _coefficients(beta), *levels, ridge)
-    request = Request(
-        time,
-        event,
-        _names(covariates),
-        None,
-        None,
-        _names(categorical) or (),
-        event_value,
-        drop_missing,
-        decimal,
-        encoding,
-        sheet,
+    settings, request = (
+        study.Settings(None if beta is None else _coefficients(beta), *levels, ridge),
+        request_of(context),
     )
-    with terminal.progress_bar() as progress:
+    require_safe_outputs(report_files(out), [file])
+    with terminal.progress_bar() as progress, about(file), suggesting_a_command(context):
         progress("reading", 0, None)
-        design = read_design(file, request)
-        if out is not None:
-            prepare_folder(out)
-        with about(file):
-            results = study.audit(design, settings, file.name, progress)
+        source = open_source(file, request)
+        require_safe_outputs(report_files(out), source.files)
+        cohort = read_cohort(source, request)
+        del source
+        results = study.audit(cohort, settings, _file_name(file), progress)
     deliver(results, out, as_json, _summarise_audit)
     _tell(results)
     raise typer.Exit(int(any(claim["hypotheses_hold"] and claim["holds"] is False for claim in results["claims"])))

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from .. import terminal
-from .common import OUT, AsJson, deliver
+from ..cohorts.storage import require_safe_outputs
+from .common import OUT, AsJson, deliver, report_files
 
 DATASETS = "support2, nwtco, correlated-100k, correlated-1m, independent-100k or all; may be repeated."
 
@@ -28,6 +29,7 @@ def reproduce(
 
     asked = [name.lower() for name in dataset or datasets.REAL]
     names = [name for one in asked for name in (datasets.TITLES if one == "all" else [one])]
+    require_safe_outputs(report_files(out))
     try:
         with terminal.progress_bar() as progress:
             results = study.reproduce(names, out, tune=tune, progress=progress)

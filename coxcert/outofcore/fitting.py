@@ -1,120 +1,116 @@
-"""The out-of-core fit of a Parquet source or of a Dask DataFrame."""
+"""The out-of-core fit of any partitions, and that of a Parquet source."""
 
-from collections.abc import Hashable, Sequence
-from operator import methodcaller
-from typing import Any
+from collections.abc import Callable, Sequence
+from operator import call, methodcaller
+from typing import Any, NamedTuple
 
-import narwhals.stable.v1 as nw
 import numpy as np
-import pandas as pd
 from dask.delayed import Delayed, delayed
 
-from ..cohorts import files
-from ..cohorts.design import Places
-from ..cohorts.errors import InputError, unknown_name
 from ..cohorts.model import Model, Options, needing_information
 from ..cohorts.readers.parquet import Partition, Source
-from ..inputs import LEAVE_OUT, Covariates, frame_column, require_events, strata_position
+from ..cohorts.request import Request
+from ..cohorts.schema.cells import Cells, Places
+from ..cohorts.schema.columns import Columns, Rules
+from ..cohorts.schema.deciding import Decision
+from ..cohorts.schema.mending import settle
+from ..cohorts.schema.selecting import Selection
+from ..cohorts.schema.survey import Survey, merged
+from ..solver.arrays import Floats
+from ..solver.fitting.blocks import Block
 from ..solver.fitting.concordance import concordance
 from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.layout import arrange
 from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.partitioned import PartitionedLikelihood
-from .shuffle import Backend, backend, ordered_blocks
-from .survey import SAMPLE_ROWS, Plan, make_plan, survey
+from . import planning
+from .backends import Backend, backend
+from .planning import Reading
+from .shuffle import Sorting
 
 # What is gathered in one place: the rows of a concordance, and the jumps of a baseline hazard.
 GATHERED_ROWS = 2_000_000
-ROLES = {"time": "the time", "event": "the event", "weights": "the sample_weight"}
-Y_FORMS = "With a Dask DataFrame, y must be a pair (time, event) of Dask Series, or of names of X's columns."
 
 
-def _fit(
-    where: Backend, partitions: Sequence[Delayed], options: Options, remedy: str
-) -> tuple[Model, Plan, PartitionedLikelihood]:
-    surveys = where.compute([delayed(survey)(part, max(SAMPLE_ROWS // len(partitions), 20)) for part in partitions])
-    plan, efron = make_plan(surveys, remedy), options.ties == "efron"
-    pilot = (
-        CohortLikelihood(*plan.sample, efron=efron)
-        if plan.sample.event.any() and plan.rows > 4 * len(plan.strides)
-        else None
-    )
-    likelihood = PartitionedLikelihood(
-        *ordered_blocks(where, partitions, plan, efron), plan.rows, plan.magnitudes, plan.tolerance, efron, pilot
-    )
+def opaque(value: object) -> Delayed:
+    """Dask would otherwise take a dataclass apart."""
+    return delayed(value, traverse=False)
+
+
+def read_once(where: Backend, partitions: Sequence[Delayed], rules: Rules) -> Sequence[Reading]:
+    share, same_rules = max(planning.SAMPLE_ROWS // len(partitions), 20), opaque(rules)
+    return where.compute([delayed(planning.first_reading)(part, same_rules, share) for part in partitions])
+
+
+class Solved(NamedTuple):
+    """The likelihood's rows are centred on `centre`, a typical subject."""
+
+    model: Model
+    likelihood: PartitionedLikelihood
+    centre: Floats
+
+
+def fit_partitions(
+    where: Backend,
+    partitions: Sequence[Delayed],
+    readings: Sequence[Reading],
+    decision: Decision,
+    rules: Rules,
+    options: Options,
+) -> Solved:
+    schema, efron = decision.required_schema(), options.ties == "efron"
+    plan = planning.make_plan(readings, schema, rules, decision.rows)
+    worth_a_pilot = plan.sample.event.any() and plan.rows > 4 * len(plan.strides)
+    pilot = CohortLikelihood(*plan.sample, efron=efron) if worth_a_pilot else None
+    kept = where.ordered_blocks(partitions, Sorting(plan, efron))
+
+    def map_blocks(functions: Sequence[Callable[[Block], Any]]) -> Sequence[Any]:
+        return where.compute([delayed(call)(function, block) for function, block in zip(functions, kept, strict=True)])
+
+    likelihood = PartitionedLikelihood(map_blocks, len(kept), plan.rows, plan.tolerance, efron, pilot)
     with needing_information():
         fit = fit_exactly(likelihood, options.ridge)
-    baseline = likelihood.baseline(fit.coef, float(plan.encoder.centre @ fit.coef), -(-plan.events // GATHERED_ROWS))
-    return Model(plan.encoder.coding, fit, baseline, plan.encoder.strata or ("",), options), plan, likelihood
+    centre = plan.encoder.centre
+    baseline = likelihood.baseline(fit.coef, float(centre @ fit.coef), -(-decision.events // GATHERED_ROWS))
+    return Solved(Model(schema, fit, baseline, options), likelihood, centre)
 
 
-def _parse(partition: Partition, request: files.Request, columns: list[str] | None) -> files.Columns:
-    parsed = files.parse(partition.read(columns), request, partial=True)
-    if request.covariates is None and partition.rows_before == 0:
-        files.refuse_identifiers(parsed)
-    return parsed
+def _read(partition: Partition, selection: Selection) -> Columns:
+    places, stored = Places(before=partition.rows_before), partition.read(selection.positions)
+    return selection.columns({own: Cells(selection.names[own], stored[own], places) for own in stored}, places)
 
 
-def fit_parquet(
-    source: Source, request: files.Request, options: Options, address: str | None
-) -> tuple[Model, Plan, float | None]:
-    """The concordance comes last. It needs all the scores in one place, so a large cohort goes without."""
+class ParquetFit(NamedTuple):
+    """The concordance needs all the scores in one place, so a large cohort goes without."""
+
+    model: Model
+    decision: Decision
+    centre: Floats
+    concordance: float | None
+
+
+def fit_parquet(source: Source, request: Request, options: Options, address: str | None) -> ParquetFit:
     options.require_support(**{"out-of-core mode": True})
-    wanted = None if request.covariates is None else files.stored_names(source.schema.names, request)
-    # Opaque to Dask, which would otherwise take the dataclasses apart.
-    asked = delayed(request, traverse=False)
-    partitions = [
-        delayed(_parse)(delayed(part, traverse=False), asked, wanted) for part in source.partitions() if part.pieces
-    ]
-    if source.rows == 0:
-        raise InputError("It has a header but no rows.")
+    readings: Sequence[Reading] = ()
+
+    def partitions(selection: Selection) -> list[Delayed]:
+        same_selection = opaque(selection)
+        return [delayed(_read)(opaque(part), same_selection) for part in source.partitions()]
 
     with backend(address) as where:
-        model, plan, likelihood = _fit(where, partitions, options, files.LEAVE_OUT)
-        if plan.rows > GATHERED_ROWS:
-            plan.notes.append(f"Harrell's C is not computed out of core for over {GATHERED_ROWS:,} rows.")
-            return model, plan, None
+
+        def take_survey(selection: Selection) -> Survey:
+            nonlocal readings
+            readings = read_once(where, partitions(selection), selection.rules)
+            return merged(reading.survey for reading in readings)
+
+        selection, decision = settle(source.header, request, take_survey, in_memory=False)
+        model, likelihood, centre = fit_partitions(
+            where, partitions(selection), readings, decision, selection.rules, options
+        )
+        if decision.rows > GATHERED_ROWS:
+            decision.notes.append(f"Harrell's C is not computed out of core for over {GATHERED_ROWS:,} rows.")
+            return ParquetFit(model, decision, centre, None)
         parts = [part for block in likelihood.on_each(methodcaller("scored", model.fit.coef)) for part in block]
     scores, time, event, strata, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return model, plan, concordance(arrange(time, event, strata, weights), scores, weights)
-
-
-def _read_frame(frame: pd.DataFrame, number: int, names: list[str], roles: dict[str, str]) -> files.Columns:
-    places, table = Places(within=f" of partition {number}"), nw.from_native(frame, eager_only=True)
-    values = {
-        name: frame_column(name, table.get_column(key), places, category=name == roles.get("strata"))
-        for name, key in zip(names, table.columns, strict=True)
-    }
-    columns = files.Columns(values, roles, places, [])
-    for role in ROLES.keys() & roles.keys():
-        if not isinstance(values[roles[role]], np.ndarray):
-            raise InputError(f"{ROLES[role].capitalize()} must be numbers.")
-    require_events(columns.numbers("event"), places)
-    return columns
-
-
-def fit_frame(
-    X: Any, y: Any, sample_weight: Any, strata: Hashable | None, options: Options
-) -> tuple[Model, Covariates]:
-    options.require_support(**{"out-of-core mode": True})
-    pair = [y[name] for name in y.columns] if hasattr(y, "columns") else y
-    if not isinstance(pair, tuple | list) or len(pair) != 2:
-        raise InputError(Y_FORMS)
-    given = dict(zip(ROLES, [*pair, sample_weight][: 2 + (sample_weight is not None)], strict=False))
-    added = {}
-    for role, column in given.items():
-        if isinstance(column, str) and column not in X.columns:
-            raise unknown_name("column", column, map(str, X.columns))
-        if not isinstance(column, str) and getattr(column, "npartitions", None) != X.npartitions:
-            raise InputError(f"{Y_FORMS} A Series, the sample_weight too, must have the same partitions as X.")
-        added[ROLES[role]] = X[column] if isinstance(column, str) else column
-    kept = [name for name in X.columns if name not in [column for column in given.values() if isinstance(column, str)]]
-    named = all(isinstance(name, str) for name in kept)
-    names = list(kept) if named else [f"x{index}" for index in range(len(kept))]
-    roles, position = {role: ROLES[role] for role in given}, strata_position(strata, names)
-    roles |= {} if position is None else {"strata": names[position]}
-    frames = X[kept].assign(**added).to_delayed()
-    partitions = [delayed(_read_frame)(frame, number, [*names, *added], roles) for number, frame in enumerate(frames)]
-    with backend() as where:
-        model, plan, _ = _fit(where, partitions, options, LEAVE_OUT)
-    return model, Covariates(np.empty((0, 0)), plan.encoder.coding, None, names, named)
+    return ParquetFit(model, decision, centre, concordance(arrange(time, event, strata, weights), scores, weights))

@@ -10,7 +10,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from math_core import LatexToMathML
 
-from ...cohorts.storage import write_atomically
 from ..document import Json, dumps
 from . import bound_figures, fit_figures, graph, trajectories
 from .figures import power_of_ten
@@ -75,9 +74,7 @@ def render(results: Json) -> str:
     return _environment().get_template(f"{results['command']}.html").render(results=results)
 
 
-def write_report(results: Json, folder: Path) -> Path:
+def report_texts(results: Json, folder: Path) -> dict[Path, str]:
     """The page is drawn from the JSON text itself, so it can show nothing that the file lacks."""
     text = dumps(results)
-    page = folder / "index.html"
-    write_atomically({folder / "results.json": text + "\n", page: render(json.loads(text))})
-    return page
+    return {folder / "results.json": text + "\n", folder / "index.html": render(json.loads(text))}

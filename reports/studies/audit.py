@@ -13,8 +13,8 @@ from ...checks.conformance.solver_measures import AtCoefficients, SolverMeasures
 from ...checks.simulating.estimates import Overlay
 from ...checks.simulating.horizons import cohort_horizons
 from ...checks.verdict import sides, unmet_hypotheses
-from ...cohorts.design import Design
 from ...cohorts.errors import InputError
+from ...cohorts.files import Cohort
 from ...cohorts.model import Options, fit_design
 from ...solver.arrays import Floats
 from ...solver.fitting.likelihood import largest_norm
@@ -151,8 +151,8 @@ def uniform_radii(at_fit: SolverMeasures, bias: Bias) -> Json:
     return radii
 
 
-def audit(design: Design, settings: Settings, source: str, progress: Progress) -> Json:
-    names = design.coding.names
+def audit(cohort: Cohort, settings: Settings, source: str, progress: Progress) -> Json:
+    design, names = cohort.design, cohort.schema.names
     if settings.beta is not None and len(settings.beta) != len(names):
         raise InputError(
             f"--beta has {len(settings.beta)} numbers, but the model has {len(names)} columns: {', '.join(names)}."
@@ -167,8 +167,8 @@ def audit(design: Design, settings: Settings, source: str, progress: Progress) -
         progress(label, next(stages), 7)
 
     stage("fitting")
-    model, cohort = fit_design(design, Options(settings.ridge))
-    layout, fit = cohort.layout, model.fit
+    model, likelihood = fit_design(cohort.schema, design, Options(settings.ridge))
+    layout, fit = likelihood.layout, model.fit
     risk = RiskSets(
         design.x.take(layout.order, axis=0), layout.ends[::-1], layout.deaths[::-1], layout.event_positions[::-1]
     )
@@ -218,6 +218,6 @@ def audit(design: Design, settings: Settings, source: str, progress: Progress) -
         "first_horizons": horizons,
         "uniform_radius": uniform_radii(at_fit, bias) if bias else None,
         "fewest_groups": bias.fewest_groups() if bias else None,
-        "warnings": model.warnings(),
-        "notes": design.notes,
+        "warnings": cohort.warnings + model.warnings(),
+        "notes": cohort.notes,
     }

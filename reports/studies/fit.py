@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ...cohorts.design import Design
+from ...cohorts.files import Cohort
 from ...cohorts.model import Model, Options, fit_design
 from ...solver.arrays import Floats
 from ...solver.fitting.concordance import concordance, risk_scores
@@ -15,7 +15,9 @@ CURVE_POINTS = 1000
 CURVE_STRATA = 50
 
 
-def describe_fit(model: Model, source: str, rows: int, events: int, reference: Floats, notes: list[str]) -> Json:
+def describe_fit(
+    model: Model, source: str, *, rows: int, events: int, reference: Floats, notes: list[str], warnings: list[str]
+) -> Json:
     """results.json, less the concordance. The baseline is that of a subject with the covariates `reference`."""
     fit, options = model.fit, model.options
     kept = [index for index, is_kept in enumerate(fit.kept) if is_kept]
@@ -43,16 +45,30 @@ def describe_fit(model: Model, source: str, rows: int, events: int, reference: F
         "likelihood_ratio_test": model.likelihood_ratio_test(),
         "concordance": None,
         "certificate": blank if fit.certificate is None else asdict(fit.certificate),
-        "warnings": model.warnings(),
+        "warnings": warnings + model.warnings(),
         "notes": notes,
         "baseline": {"at": dict(zip(model.names, reference, strict=True)), "curves": curves},
     }
 
 
-def study_fit(design: Design, options: Options, source: str, report: Callable[[float], None]) -> tuple[Json, Floats]:
+def study_fit(cohort: Cohort, options: Options, source: str, report: Callable[[float], None]) -> tuple[Json, Floats]:
     """results.json, and each row's risk score against the baseline's subject, who has the median of every column."""
-    model, cohort = fit_design(design, options, report)
+    design = cohort.design
+    model, likelihood = fit_design(cohort.schema, design, options, report)
     reference = np.array([np.median(column) for column in design.x.T])
-    results = describe_fit(model, source, len(design.x), int(design.event.sum()), reference, design.notes)
+    results = describe_fit(
+        model,
+        source,
+        rows=len(design.x),
+        events=int(design.event.sum()),
+        reference=reference,
+        notes=cohort.notes,
+        warnings=cohort.warnings,
+    )
     scores = risk_scores(design.x, model.fit.coef, reference)
-    return results | {"concordance": concordance(cohort.layout, scores, design.weights)}, scores
+    return results | {"concordance": concordance(likelihood.layout, scores, design.weights)}, scores
+
+
+def scores_csv(cohort: Cohort, scores: Floats) -> str:
+    rows = zip(cohort.row_numbers.tolist(), scores.tolist(), strict=True)
+    return "row,risk_score\n" + "".join(f"{row},{score!r}\n" for row, score in rows)

@@ -5,10 +5,12 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
+
+from ...cohorts.errors import Failure
 
 Key = TypeVar("Key")
 # Called with what was just finished, and the work done and in all.
@@ -34,9 +36,13 @@ def run_all(tasks: Mapping[Key, Callable[[], Any]]) -> Iterator[tuple[Key, Any]]
             futures = {pool.submit(_on_one_thread, task): key for key, task in tasks.items()}
             for future in as_completed(futures):
                 yield futures[future], future.result()
-        except BaseException:
+        except BaseException as error:
             for child in set(multiprocessing.active_children()) - others:
                 child.terminate()
+            if isinstance(error, BrokenExecutor):
+                raise Failure(
+                    "A worker process was killed, perhaps for lack of memory. Run the command again."
+                ) from None
             raise
 
 

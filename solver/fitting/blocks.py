@@ -46,6 +46,7 @@ class Outline(NamedTuple):
     pieces: list[Piece]
     has_lead: bool
     body_weight: float
+    absolute_sums: Floats
 
 
 class Moments(NamedTuple):
@@ -82,7 +83,7 @@ class Block:
                 self._last_stratum = slice(max(int(self._layout.strata_starts[-1]), has_lead), None)
                 self._efron, body_weight = efron, self._layout.total_weight
                 pieces.append(Piece(BODY, int(body.strata[-1]), body.time[0], body.time[-1], 0, 0.0, 0 * body.x[0]))
-        self.outline = Outline(pieces, has_lead, body_weight)
+        self.outline = Outline(pieces, has_lead, body_weight, np.abs(rows.x).sum(axis=0))
 
     def _split_end(self, rows: Columns, positions: Ints, place: int) -> list[Piece]:
         pieces = []

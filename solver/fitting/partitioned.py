@@ -32,14 +32,14 @@ class PartitionedLikelihood:
         map_blocks: MapBlocks,
         blocks: int,
         rows: int,
-        magnitudes: Floats,
         tolerance: float,
         efron: bool,
         pilot: Likelihood | None,
     ) -> None:
         self._map, self._count, self._pilot = map_blocks, blocks, pilot
-        self.rows, self.magnitudes, self.tolerance, self.efron = rows, magnitudes, tolerance, efron
+        self.rows, self.tolerance, self.efron = rows, tolerance, efron
         outlines: Sequence[Outline] = self.on_each(attrgetter("outline"))
+        self.magnitudes = sum(outline.absolute_sums for outline in outlines) / np.float64(rows)
         self._pieces = pieces = [piece for outline in outlines for piece in outline.pieces]
         places = [(block, piece.place) for block, outline in enumerate(outlines) for piece in outline.pieces]
 

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from ....cohorts.errors import InputError
-from ....cohorts.storage import prepare_folder, read_document, write_atomically
+from ....cohorts.storage import read_document, write_atomically
 from ...document import FORMAT, Json, dumps
 
 
 class Store:
     def __init__(self, folder: Path, settings: Json) -> None:
-        prepare_folder(folder)
         self.folder, manifest = folder / "runs", folder / "runs" / "settings.json"
         if manifest.exists():
             stored = read_document(manifest, FORMAT)

@@ -1,0 +1,92 @@
+"""Stata and SAS files, through pandas."""
+
+import struct
+import warnings
+from collections.abc import Callable
+from io import BytesIO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..errors import InputError
+from ..limits import require_file_width, require_memory
+from ..spelling import tidy
+from .encodings import decode
+from .frames import column_of
+from .table import Header, Table
+
+# pandas reads a transport file's zero as the least positive number of that format.
+TRANSPORT_ZERO = 16.0**-65
+CARD = 80
+DAMAGED = (ValueError, LookupError, TypeError, AttributeError, OSError, OverflowError, StopIteration, struct.error)
+Reader = Callable[[bytes, Header], pd.DataFrame]
+
+
+def read_statistical(data: bytes, kind: str, encoding: str | None) -> Table:
+    header = Header([])
+    require_memory(16 * len(data), "Reading it", "Convert it to Parquet, which can be fitted out of core.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            frame = READERS[kind](data, header)
+    except InputError:
+        raise
+    except DAMAGED as error:
+        cause = " ".join(str(error).split())[:200] or "it ends too soon"
+        raise InputError(f"It is a {kind} file that cannot be read ({cause}). Save it again, or as CSV.") from None
+    require_file_width(frame.shape[1])
+    header.names = [tidy(str(name)) for name in frame.columns]
+    columns = [column_of(_decoded(series, encoding, header), str(name)) for name, series in frame.items()]
+    return Table(header, [pa.chunked_array([own]) if isinstance(own, np.ndarray) else own for own in columns])
+
+
+def _decoded(series: pd.Series, encoding: str | None, header: Header) -> pd.Series:
+    """SAS gives its text as bytes."""
+    if series.dtype != object or not (texts := [value for value in series.unique() if isinstance(value, bytes)]):
+        return series
+    # Separated by a control character that no cell holds, so that one guess of the encoding serves the column.
+    joined, notes = decode(b"\x1e".join(texts), (), encoding)
+    header.notes += [note for note in notes if note not in header.notes]
+    return series.map(dict(zip(texts, joined.split("\x1e"), strict=True)))
+
+
+def _read_stata(data: bytes, header: Header) -> pd.DataFrame:
+    """A column whose every value has a label is a category. With only some labelled, it stays numbers."""
+    frame, codes = pd.read_stata(BytesIO(data)), None
+    for name in frame.select_dtypes("category"):
+        levels = frame[name].cat.remove_unused_categories().cat.categories
+        if len(labels := [level for level in levels if isinstance(level, str)]) < len(levels):
+            codes = pd.read_stata(BytesIO(data), convert_categoricals=False) if codes is None else codes
+            frame[name] = codes[name]
+            if labels:
+                header.warnings.append(
+                    f"Column '{name}' is read as numbers, although some have labels ({', '.join(labels[:5])}). If "
+                    "those stand for missing values, clear them."
+                )
+    return frame
+
+
+def _read_sas(data: bytes, header: Header) -> pd.DataFrame:
+    with pd.read_sas(BytesIO(data), format="sas7bdat", iterator=True) as reader:
+        frame, promised = reader.read(), getattr(reader, "row_count", 0)
+    if len(frame) < promised:
+        raise ValueError(f"it has {len(frame):,} of its {promised:,} rows")
+    return frame
+
+
+def _read_transport(data: bytes, header: Header) -> pd.DataFrame:
+    if data.count(b"HEADER RECORD*******MEMBER  HEADER RECORD") > 1:
+        raise InputError("It is a SAS transport file with several data sets. Export the one to fit on its own.")
+    with pd.read_sas(BytesIO(data), format="xport", iterator=True) as reader:
+        # pandas takes every blank near the end for padding, and can lose the last rows. Only trailing ones are.
+        start, length = vars(reader)["record_start"], vars(reader)["record_length"]
+        rows = -(-(len(data.rstrip(b" ")) - start) // length)
+        if len(data) % CARD or start + rows * length > len(data):
+            raise ValueError("it is cut short")
+        vars(reader)["nobs"] = rows
+        frame = reader.read()
+    return frame.mask(frame == TRANSPORT_ZERO, 0.0)
+
+
+READERS: dict[str, Reader] = {"Stata": _read_stata, "SAS": _read_sas, "SAS transport": _read_transport}

@@ -1,0 +1,73 @@
+"""The schema, and the design that it makes of any rows: a whole cohort, one partition, or those of a prediction."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...solver.arrays import Bools, Floats, Ints
+from ..errors import InputError, Problem, refuse
+from ..limits import require_memory
+from .columns import Columns, Rules
+from .kinds import Category, Event, Number
+
+BLOCK_ROWS = 4096
+
+
+@dataclass(frozen=True)
+class Design:
+    """Rows that are ready to fit. `strata` are codes of the schema's levels."""
+
+    x: Floats
+    time: Floats
+    event: Bools
+    strata: Ints | None
+    weights: Floats | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schema:
+    covariates: tuple[Number | Category, ...]
+    time: Number
+    event: Event
+    strata: Category | None = None
+    weights: Number | None = None
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Those of the model's columns."""
+        return [name for kind in self.covariates for name in kind.coded_names]
+
+    def matrix(self, columns: Columns) -> Floats:
+        if columns.plain is not None:
+            return columns.plain.x
+        sources: list[tuple[Floats | Ints, int | None]] = []
+        problems = []
+        for kind in self.covariates:
+            try:
+                values = kind.read(columns.covariates[kind.name])
+            except InputError as error:
+                problems.append(Problem(str(error)))
+                continue
+            sources += [(values, code) for code in kind.coded] if isinstance(kind, Category) else [(values, None)]
+        refuse(problems)
+        rows = columns.rows
+        require_memory(8 * rows * len(sources), f"{rows:,} rows by {len(sources):,} model columns", "Pass fewer rows.")
+        x = np.empty((rows, len(sources)))
+        # A block at a time, so that the strided writes stay in the cache.
+        for block in (slice(start, start + BLOCK_ROWS) for start in range(0, rows, BLOCK_ROWS)):
+            for index, (values, code) in enumerate(sources):
+                x[block, index] = values[block] if code is None else values[block] == code
+        return x
+
+    def design(self, columns: Columns, rules: Rules) -> Design:
+        """Of the rows that are used."""
+        columns = columns.take(columns.used(rules))
+        roles = columns.roles
+        return Design(
+            x=self.matrix(columns),
+            time=np.ascontiguousarray(self.time.read(roles["time"])),
+            event=self.event.read(roles["event"]),
+            strata=None if self.strata is None else self.strata.read(roles["strata"]),
+            weights=None if self.weights is None else self.weights.read(roles["weights"]),
+        )

@@ -1,0 +1,111 @@
+"""What is valid, but probably not what the user means."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+import numpy as np
+
+from ..spelling import MISSING_WORDS, exact_number, words_of
+from .applying import Schema
+from .cells import Form
+from .columns import Rules
+from .kinds import Category
+from .survey import Facts, Survey
+
+# The last word of an identifier's name. Many other words end in "id", such as lipid and acid.
+IDENTIFIER = re.compile(
+    r"(p|u|uu|gu|s|r|e|hh|pt|pat|patient|u?subj|sub|subject|study|case|person|participant|part|record|rec|row|sample"
+    r"|user|cust|customer|client|member|indiv|individual|fam|family|child|donor|animal|obs|unique|new)?id"
+    r"|mrn|seqno|key|subject|patient|record|row|index|no|nr|number"
+)
+CENSORING = re.compile(r"cnsr\d*|cens|censor(ed|ing)?|alive|survived")
+START = re.compile(r"t?start(time|day|age)?|t?begin|entry|enter|t0|time0|from")
+STOP = re.compile(r"t?stop(time|day|age)?|t?end(time|day|age)?|exit|to")
+DATE = re.compile(r"\d{4}-\d\d-\d\d([ T].*)?|\d\d?[./-]\d\d?[./-]\d{4}( .*)?")
+
+
+def looks_like_identifier(facts: Facts, rows: int) -> bool:
+    """Whole numbers that count the rows, or that are mostly distinct under a name like an identifier's."""
+    head = facts.head
+    if len(head) < 10 or (np.floor(head) != head).any() or not np.isfinite(head).all():
+        return False
+    distinct = len(np.unique(head))
+    if IDENTIFIER.fullmatch("".join(words_of(facts.name)[-1:])):
+        return distinct > 0.9 * len(head)
+    return rows >= 20 and distinct == len(head) and rows - 1 <= facts.high - facts.low < 1.1 * rows
+
+
+def cautions(survey: Survey, rules: Rules, schema: Schema) -> Iterator[str]:
+    yield from _inverted_event(schema, rules)
+    yield from _intervals(schema, rules)
+    yield from _most_rows_dropped(survey, rules)
+    for kind in schema.covariates:
+        if isinstance(kind, Category):
+            yield from _doubtful_levels(kind, survey.covariates[kind.name])
+            yield from _dates_as_levels(kind, survey.covariates[kind.name], rules)
+    if schema.strata is not None:
+        yield from _doubtful_levels(schema.strata, survey.roles["strata"])
+
+
+def _inverted_event(schema: Schema, rules: Rules) -> Iterator[str]:
+    name = schema.event.name
+    words = words_of(name)
+    if rules.event_value is None and any(map(CENSORING.fullmatch, words)) and not {"not", "un"} & set(words):
+        yield (
+            f"Column '{name}' is named like a flag of censoring, but its 1 (true, yes) was read as an event. "
+            + rules.remedies.inverted_event
+        )
+
+
+def _intervals(schema: Schema, rules: Rules) -> Iterator[str]:
+    """A start beside a stop, used or not; or a covariate whose whole name is that of a start."""
+    time, covariates = schema.time.name, [kind.name for kind in schema.covariates]
+    is_stop = any(map(STOP.fullmatch, words_of(time)))
+    for name in (*covariates, *rules.unused):
+        bare = "".join(words := words_of(name))
+        numbered = (bare, "".join(words_of(time))) in (("time1", "time2"), ("t1", "t2"), ("t0", "t1"), ("t0", "t"))
+        named_start = START.fullmatch(bare.removeprefix("time")) and name in covariates
+        if numbered or named_start or (is_stop and any(map(START.fullmatch, words))):
+            use = "as a covariate" if name in covariates else "not at all"
+            yield (
+                f"Columns '{name}' and '{time}' look like (start, stop] intervals, which cannot be fitted. Every row "
+                f"was taken to be at risk from time 0, and '{name}' was used {use}. If they are intervals, this fit is "
+                "wrong."
+            )
+
+
+def _most_rows_dropped(survey: Survey, rules: Rules) -> Iterator[str]:
+    if 0 < 2 * survey.complete < survey.rows:
+        columns = sorted((*survey.roles.values(), *survey.covariates.values()), key=lambda facts: facts.present)
+        worst = [facts for facts in columns[:10] if 5 * facts.count("missing") >= columns[0].count("missing")]
+        listed = ", ".join(f"'{facts.name}' lacks {facts.count('missing'):,}" for facts in worst)
+        yield (
+            f"--drop-missing took most rows: only {survey.complete:,} of {survey.rows:,} are left. Column {listed}. "
+            f"To keep more rows, leave such columns out. {rules.remedies.leave_out}"
+        )
+
+
+def _doubtful_levels(category: Category, facts: Facts) -> Iterator[str]:
+    """Of text that was not declared a category."""
+    if Form.TEXT not in facts.forms or facts.declared is not None or not category.levels:
+        return
+    spellings: dict[Decimal, list[str]] = defaultdict(list)
+    for level in category.levels if facts.count("only .") + facts.count("grouped ,") else ():
+        if (number := exact_number(level)) is not None:
+            spellings[number].append(level)
+    if alike := next((own for own in spellings.values() if len(own) > 1), None):
+        yield (
+            f"In column '{facts.name}', '{alike[0]}' and '{alike[1]}' are two levels, although they are the same "
+            "number. If they are one level, spell them alike."
+        )
+    for level in category.levels if facts.literal else ():
+        if level.lower() in MISSING_WORDS:
+            yield f"In column '{facts.name}', '{level}' is a level. If it stands for a missing value, drop those rows."
+
+
+def _dates_as_levels(category: Category, facts: Facts, rules: Rules) -> Iterator[str]:
+    asked = facts.declared is not None or facts.name in rules.categorical
+    if not asked and len(category.levels) > 2 and all(map(DATE.fullmatch, category.levels)):
+        yield f"Column '{facts.name}' holds dates, and each was made a level. {rules.remedies.leave_out}"

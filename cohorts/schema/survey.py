@@ -1,0 +1,182 @@
+"""Facts about a source's columns. Those of its parts add up to those of the whole, wherever it was cut."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...solver.arrays import Bools, Floats
+from ..limits import MAX_LEVELS, MAX_SIZE
+from ..spelling import INVISIBLE, excerpt, spell
+from .cells import Cells, Form, Spot
+from .columns import Columns, Rules
+
+# An identifier is told by this many first rows; and beyond this many levels, only the strata's are counted.
+HEAD_ROWS, COUNTED_LEVELS = 10_000, 100_000
+
+
+@dataclass
+class Facts:
+    """One column. What decides its type comes from all the rows; its range and levels from those that are kept.
+
+    `spots` has the topics of `Cells.text_spots`, and `missing`, `huge` and `negative`. `levels` counts the rows of
+    each level, and is None where there are too many; `firsts` finds them. `head` holds the first numbers.
+    """
+
+    name: str
+    forms: set[Form] = field(default_factory=set)
+    present: int = 0
+    bits: int = 0
+    spots: dict[str, Spot] = field(default_factory=dict)
+    low: float = np.inf
+    high: float = -np.inf
+    head: Floats = field(default_factory=lambda: np.empty(0))
+    levels: Counter[str] | None = field(default_factory=Counter)
+    firsts: dict[str, Spot] = field(default_factory=dict)
+    declared: set[str] | None = None
+    literal: bool = False
+
+    def count(self, topic: str) -> int:
+        return self.spots[topic].cells if topic in self.spots else 0
+
+    def add(self, later: "Facts", level_limit: float = COUNTED_LEVELS) -> None:
+        self.forms |= later.forms
+        self.present, self.bits = self.present + later.present, max(self.bits, later.bits)
+        self.low, self.high = min(self.low, later.low), max(self.high, later.high)
+        self.head = np.append(self.head, later.head[: HEAD_ROWS - len(self.head)])
+        if later.declared is not None:
+            self.declared = (self.declared or set()) | later.declared
+        if self.levels is not None and later.levels is not None:
+            self.levels.update(later.levels)
+        if self.levels is None or later.levels is None or len(self.levels) > level_limit:
+            self.levels, self.firsts = None, {}
+        else:
+            _join(self.firsts, later.firsts)
+        _join(self.spots, later.spots)
+
+
+def _join(spots: dict[str, Spot], later: dict[str, Spot]) -> None:
+    for topic, spot in later.items():
+        spots[topic] = spots[topic].then(spot) if topic in spots else spot
+
+
+@dataclass
+class Survey:
+    """Of the `rows` read, the `complete` ones are kept, and those of them with a weight other than 0 are `used`."""
+
+    rows: int
+    complete: int
+    used: int
+    covariates: dict[str, Facts]
+    roles: dict[str, Facts]
+    unnamed: dict[int, Facts]
+    plain: list[str]
+
+
+def merged(surveys: Iterable[Survey]) -> Survey:
+    """The first survey, with the others added in order."""
+    total, *others = surveys
+    for part in others:
+        total.rows, total.complete = total.rows + part.rows, total.complete + part.complete
+        total.used += part.used
+        for name, facts in total.covariates.items():
+            facts.add(part.covariates[name])
+        for role, facts in total.roles.items():
+            facts.add(part.roles[role], np.inf if role == "strata" else COUNTED_LEVELS)
+        for position, facts in total.unnamed.items():
+            facts.add(part.unnamed[position])
+    return total
+
+
+def survey(columns: Columns, rules: Rules) -> Survey:
+    complete, used = columns.complete(rules), columns.used(rules)
+    covariates = {name: _covariate(cells, complete, rules) for name, cells in columns.covariates.items()}
+    roles = {role: _role(role, cells, complete, used) for role, cells in columns.roles.items()}
+    unnamed = {position: _type_facts(cells) for position, cells in columns.unnamed.items()}
+    for position, cells in columns.unnamed.items():
+        _count_levels(unnamed[position], cells, np.ones(cells.rows, dtype=bool))
+    return Survey(
+        rows=columns.rows,
+        complete=int(np.count_nonzero(complete)),
+        used=int(np.count_nonzero(used)),
+        covariates=covariates,
+        roles=roles,
+        unnamed=unnamed,
+        plain=[] if columns.plain is None else columns.plain.names,
+    )
+
+
+def _covariate(cells: Cells, kept: Bools, rules: Rules) -> Facts:
+    facts = _type_facts(cells)
+    is_category = cells.name in rules.categorical or cells.declared is not None
+    if not is_category:
+        _measure(facts, cells, kept, head=rules.guessed)
+    if is_category or (cells.form is Form.TEXT and not cells.has_varied_numerals(MAX_LEVELS)):
+        _count_levels(facts, cells, kept)
+    elif facts.present:
+        facts.levels = None
+    return facts
+
+
+def _role(role: str, cells: Cells, complete: Bools, used: Bools) -> Facts:
+    facts = _type_facts(cells)
+    if role == "strata":
+        _count_levels(facts, cells, used, limit=np.inf)
+    elif role != "event":
+        _measure(facts, cells, complete)
+        if facts.low < 0 and (negative := cells.spot(complete & (cells.rough < 0))):
+            facts.spots["negative"] = negative
+    elif cells.zero_or_one is None:
+        _count_levels(facts, cells, used, find_all=True)
+    else:
+        events = int(np.count_nonzero(cells.zero_or_one & used))
+        facts.levels = +Counter({"0": int(np.count_nonzero(used)) - events, "1": events})
+    return facts
+
+
+def _type_facts(cells: Cells) -> Facts:
+    facts = Facts(cells.name, literal=cells.literal)
+    if missing := cells.spot(cells.absent):
+        facts.spots["missing"] = missing
+    facts.present = cells.rows - facts.count("missing")
+    if facts.present:
+        facts.forms, facts.bits = {cells.form}, cells.bits
+        facts.spots |= cells.text_spots if cells.form is Form.TEXT else {}
+    if cells.declared is not None:
+        facts.declared = set(map(spell, cells.declared))
+    return facts
+
+
+def _measure(facts: Facts, cells: Cells, kept: Bools, *, head: bool = False) -> None:
+    numbers = cells.rough
+    facts.low, facts.high = cells.extent
+    if np.isnan(facts.low) or not kept.all():
+        kept = kept & ~np.isnan(numbers)
+        facts.low, facts.high = numbers.min(initial=np.inf, where=kept), numbers.max(initial=-np.inf, where=kept)
+    if max(-facts.low, facts.high) > MAX_SIZE and (huge := cells.spot(kept & (np.abs(numbers) > MAX_SIZE))):
+        facts.spots["huge"] = huge
+    if head:
+        facts.head = numbers[np.flatnonzero(kept)[:HEAD_ROWS]]
+
+
+def _count_levels(
+    facts: Facts, cells: Cells, kept: Bools, limit: float = COUNTED_LEVELS, *, find_all: bool = False
+) -> None:
+    """Text's levels are found as well as counted, for the messages about its spelling."""
+    if cells.form is Form.OTHER or cells.distinct_count > limit + 1:
+        facts.levels = None
+        return
+    (codes, values), rows = cells.distinct(), np.flatnonzero(kept & ~cells.absent)
+    counts, first = np.bincount(codes[rows], minlength=len(values)), np.zeros(len(values), dtype=np.intp)
+    first[codes[rows[::-1]]] = rows[::-1]
+    seen = np.flatnonzero(counts)
+    seen = seen[np.argsort(first[seen])]
+    facts.levels = Counter()
+    for code, count, row in zip(
+        seen.tolist(), counts[seen].tolist(), cells.places.of(first[seen]).tolist(), strict=True
+    ):
+        level = spell(values[code]) if cells.declared is not None else spell(values[code]).strip(INVISIBLE)
+        facts.levels[level] += count
+        if find_all or cells.form is Form.TEXT:
+            _join(facts.firsts, {level: Spot(count, row, cells.places.within, excerpt(level))})

@@ -1,0 +1,77 @@
+"""The first reading of the partitions: their survey, and a small sample from which the sort and the fit start."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..cohorts.schema.applying import Schema
+from ..cohorts.schema.columns import Columns, Rules
+from ..cohorts.schema.survey import Survey, survey
+from ..cohorts.spelling import OTHER_MARK
+from ..solver.arrays import Floats, Ints
+from ..solver.fitting import blocks
+from ..solver.fitting.layout import TIME_TOLERANCE
+from ..solver.fitting.likelihood import centre_and_spread
+
+SAMPLE_ROWS = 60_000
+
+
+class Reading(NamedTuple):
+    """One partition. Each sampled row stands for `stride` rows. The times are summed under either decimal mark."""
+
+    survey: Survey
+    time_sums: dict[str, float]
+    sample: Columns
+    stride: int
+
+
+def first_reading(columns: Columns, rules: Rules, sample_rows: int) -> Reading:
+    used = columns.used(rules)
+    stride = max(1, -(-int(used.sum()) // sample_rows))
+    sampled = np.zeros(len(used), dtype=bool)
+    sampled[np.flatnonzero(used)[::stride]] = True
+    with np.errstate(all="ignore"):
+        time_sums = {mark: float(columns.roles["time"].numbers(mark)[used].sum()) for mark in OTHER_MARK}
+    return Reading(survey(columns, rules), time_sums, columns.take(sampled), stride)
+
+
+@dataclass(frozen=True)
+class Encoder:
+    """From a partition's columns to centred numbers, under the schema of all the partitions."""
+
+    schema: Schema
+    rules: Rules
+    centre: Floats
+
+    def __call__(self, columns: Columns) -> blocks.Columns:
+        design = self.schema.design(columns, self.rules)
+        x, rows = design.x, len(design.x)
+        x -= self.centre
+        strata = np.zeros(rows, dtype=np.intp) if design.strata is None else design.strata
+        return blocks.Columns(
+            x, design.time, design.event, strata, np.ones(rows) if design.weights is None else design.weights
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The sample is centred, and its weights make it stand for all the rows."""
+
+    rows: int
+    tolerance: float
+    encoder: Encoder
+    sample: blocks.Columns
+    strides: Ints
+
+
+def make_plan(readings: Sequence[Reading], schema: Schema, rules: Rules, rows: int) -> Plan:
+    raw = Encoder(schema, rules, np.zeros(len(schema.names)))
+    samples = [raw(reading.sample) for reading in readings]
+    sample = blocks.Columns._make(np.concatenate(part) for part in zip(*samples, strict=True))
+    strides = np.repeat([reading.stride for reading in readings], [len(own.x) for own in samples])
+    centre = centre_and_spread(sample.x)[0]
+    tolerance = TIME_TOLERANCE * sum(reading.time_sums[schema.time.mark] for reading in readings) / rows
+    sample = sample._replace(x=sample.x - centre, weights=sample.weights * strides)
+    return Plan(rows, tolerance, Encoder(schema, rules, centre), sample, strides)
