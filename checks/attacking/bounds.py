@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Callable
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
@@ -75,8 +75,11 @@ def _rebuild(node: ast.expr, source: str, symbols: dict[str, sp.Symbol], depth: 
     written = ast.get_source_segment(source, node) or ""
     match node:
         case ast.Constant(value=value) if type(value) in (int, float):
-            number = Decimal(value) if isinstance(value, int) else Decimal(written)
-            if abs(number.adjusted()) > MAX_DECIMAL_EXPONENT:
+            try:
+                number = Decimal(value) if isinstance(value, int) else Decimal(written)
+            except InvalidOperation:
+                number = None
+            if number is None or abs(number.adjusted()) > MAX_DECIMAL_EXPONENT:
                 raise InputError(
                     f"The number {written} is outside the limits 1e-{MAX_DECIMAL_EXPONENT} to 1e{MAX_DECIMAL_EXPONENT}."
                 )

@@ -1,13 +1,15 @@
 """Draw a claim's instances from a seed, and shrink a failure."""
 
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
-from hypothesis.configuration import set_hypothesis_home_dir
+from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from hypothesis.strategies import SearchStrategy
 
 from ...theory.claim import Claim
@@ -24,20 +26,33 @@ class _Enough(BaseException):
     """Ends the run at once: Hypothesis does not catch it."""
 
 
+_HOME_LOCK = threading.RLock()
+
+
 @contextmanager
 def _scratch_home() -> Iterator[None]:
-    """Hypothesis keeps caches in the working directory unless it is given another place."""
-    with tempfile.TemporaryDirectory(prefix="coxcert-") as folder:
+    """Hypothesis keeps caches in the working directory unless it is given another place. The caller's is put back."""
+    with _HOME_LOCK, tempfile.TemporaryDirectory(prefix="coxcert-") as folder:
+        home = storage_directory(intent_to_write=False)
         set_hypothesis_home_dir(Path(folder))
         try:
             yield
         finally:
-            set_hypothesis_home_dir(None)
+            # Later versions of Hypothesis wrap the path.
+            set_hypothesis_home_dir(getattr(home, "path", home))
+
+
+def _apart(function: Callable[[], None]) -> None:
+    """Hypothesis refuses a test within a test. It keeps that state by thread, so a new thread is outside it."""
+    if hypothesis.currently_in_test_context():
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(function).result()
+    else:
+        function()
 
 
 def _run(strategy: SearchStrategy[Instance], count: int, seed: int, visit: Callable[[Instance], None]) -> None:
-    @hypothesis.seed(seed)
-    @hypothesis.settings(
+    settings = hypothesis.settings(
         max_examples=10 * count + 50,  # Different draws can give the same instance.
         phases=(Phase.generate, Phase.shrink),
         database=None,
@@ -47,12 +62,19 @@ def _run(strategy: SearchStrategy[Instance], count: int, seed: int, visit: Calla
         report_multiple_bugs=False,
         suppress_health_check=list(HealthCheck),
     )
-    @hypothesis.given(strategy)
-    def test(instance: Instance) -> None:
-        visit(instance)
 
-    with _scratch_home(), suppress(_Violation, _Enough):
-        test()
+    def explore() -> None:
+        @hypothesis.seed(seed)
+        @settings
+        @hypothesis.given(strategy)
+        def test(instance: Instance) -> None:
+            visit(instance)
+
+        with suppress(_Violation, _Enough):
+            test()
+
+    with _scratch_home():
+        _apart(explore)
 
 
 def generator_key(claim: Claim) -> tuple[object, ...]:

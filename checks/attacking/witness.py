@@ -9,10 +9,12 @@ from ...cohorts.errors import InputError, unknown_name
 from ...cohorts.storage import read_document, write_atomically
 from ...theory.claim import Claim, Mutant
 from ...theory.claims import CLAIMS
-from ...theory.instances import CoxInstance, Instance, LawInstance, MixtureInstance, Point, from_json, to_json
+from ...theory.instances import CoxInstance, Instance, Iterate, LawInstance, MixtureInstance, Point, from_json, to_json
 from .bounds import parse_bound
 
 FORMAT = 1
+# The reference's cost grows with the square of the rows, the cube of the dimension, and the corners of a box.
+MAX_BYTES, MAX_ROWS, MAX_DIMENSION, MAX_BOX_DIMENSION = 1 << 20, 1000, 50, 8
 INSTANCE_TYPES = {"scalar": Point, "law": LawInstance, "mixture": MixtureInstance}
 
 
@@ -56,9 +58,27 @@ class Witness:
         return path
 
 
+def _require_size(path: Path, instance: Instance) -> None:
+    match instance:
+        case CoxInstance():
+            rows, dimension = len(instance.rows), len(instance.beta)
+        case MixtureInstance():
+            rows, dimension = sum(len(group.atoms) for group in instance.groups), len(instance.theta)
+        case LawInstance():
+            rows, dimension = len(instance.x), len(instance.beta)
+        case _:
+            return
+    boxed = isinstance(instance, Iterate) and any(instance.below + instance.above)
+    if rows > MAX_ROWS or dimension > (MAX_BOX_DIMENSION if boxed else MAX_DIMENSION):
+        raise InputError(
+            f"{path} has {rows:,} rows in {dimension:,} dimensions. The limits of a witness are {MAX_ROWS:,} rows and "
+            f"{MAX_DIMENSION} dimensions, or {MAX_BOX_DIMENSION} with a box. For a whole cohort, use coxcert audit."
+        )
+
+
 def load_witness(path: Path) -> Witness:
     """Read a saved witness, or the output of `probe --json`, which holds one."""
-    document = read_document(path, FORMAT, inside="witness")
+    document = read_document(path, FORMAT, inside="witness", max_bytes=MAX_BYTES)
     claim_id, bound, drop = document.get("claim"), document.get("bound"), document.get("drop", [])
     well_typed = isinstance(drop, list) and all(isinstance(name, str) for name in drop)
     if not (isinstance(claim_id, str) and isinstance(bound, str | None) and well_typed):
@@ -67,6 +87,7 @@ def load_witness(path: Path) -> Witness:
         instance = from_json(document.get("instance"))
     except ValueError as error:
         raise InputError(f"{path}: {error}.") from None
+    _require_size(path, instance)
     witness = Witness(claim_id, instance, bound, tuple(drop))
     claim = witness.claim
     names = tuple(entry.variable.name for entry in claim.domain)

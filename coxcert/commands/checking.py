@@ -10,6 +10,9 @@ from .. import terminal
 from ..cohorts.errors import InputError
 from ..cohorts.storage import read_document, require_safe_outputs, write_atomically
 from .common import OUT, AsJson, Seed, deliver, report_files
+from .running import time_limit
+
+REPLAY_SECONDS = 20
 
 
 def verify(
@@ -151,7 +154,8 @@ def replay(
     from ..reports.document import dumps
 
     witness = load_witness(file)
-    verdict = judge(witness.claim, witness.instance)
+    with time_limit(REPLAY_SECONDS, f"{file} is too large to judge within {REPLAY_SECONDS} seconds. Make it smaller."):
+        verdict = judge(witness.claim, witness.instance)
     ratio = verdict.ratio
     if as_json:
         print(dumps({"claim": witness.claim_id, "status": verdict.status, "ratio": ratio}))

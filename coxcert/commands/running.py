@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
@@ -56,7 +56,8 @@ class Command(TyperCommand):
 
     def invoke(self, ctx: Any) -> Any:
         try:
-            with _ending_cleanly_on_sigterm():
+            # So that drafts are removed and workers stopped, as after Ctrl-C.
+            with _handling("SIGTERM", lambda: sys.exit(TERMINATED)):
                 self._refuse_repeats(words_of(ctx))
                 try:
                     return super().invoke(ctx)
@@ -109,13 +110,34 @@ def _discard_output() -> None:
 
 
 @contextmanager
-def _ending_cleanly_on_sigterm() -> Iterator[None]:
-    """So that drafts are removed and workers stopped, as after Ctrl-C."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
+def _handling(name: str, handler: Callable[[], object]) -> Iterator[bool]:
+    """Says whether the signal can be handled here: only on the main thread, and where the system has it."""
+    if threading.current_thread() is not threading.main_thread() or not hasattr(signal, name):
+        yield False
         return
-    before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
+    before = signal.signal(getattr(signal, name), lambda *_: handler())
     try:
-        yield
+        yield True
     finally:
-        signal.signal(signal.SIGTERM, before)
+        signal.signal(getattr(signal, name), before)
+
+
+class _OutOfTime(BaseException):
+    """No handler of an ordinary error may take it for one."""
+
+
+@contextmanager
+def time_limit(seconds: int, complaint: str) -> Iterator[None]:
+    def expire() -> NoReturn:
+        raise _OutOfTime
+
+    with _handling("SIGALRM", expire) as armed:
+        try:
+            if armed:
+                signal.alarm(seconds)
+            yield
+        except _OutOfTime:
+            raise InputError(complaint) from None
+        finally:
+            if armed:
+                signal.alarm(0)
