@@ -84,7 +84,7 @@ def test_concordance_counts_past_32_bits():
 def certificate_at(likelihood, ridge, beta):
     objective = start_at_zero(likelihood, ridge)[0]
     here = objective.at(beta).objective
-    return certify(likelihood, objective.kept, here, Curvature(here.hessian)), here.value
+    return certify(likelihood, objective.kept, beta, here, Curvature(here.hessian)), here.value
 
 
 def test_the_solvers_certificate_covers_the_references_truth():

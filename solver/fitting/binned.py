@@ -25,7 +25,8 @@ from ..arrays import (
     weighted_gram,
     weighted_sum,
 )
-from .interface import InMemory, Likelihood
+from .interface import InMemory, Likelihood, Sizes
+from .rows import absolute_sums
 from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
@@ -64,9 +65,18 @@ class BinnedLikelihood:
         self._event_sum = cohort.event_mean * self.total_weight
         self._risks, self._mixture = np.empty(self.rows), np.empty(self.rows)
         self._found: _Binned | None = None
+        self._mixed_at: Floats = np.empty(0)
 
     def reach(self, transform: Floats, enough: float = 0.0) -> float:
         return self.cohort.reach(transform, enough)
+
+    def sizes(self, beta: Floats) -> Sizes:
+        if self._found is None or not np.array_equal(self._mixed_at, beta):
+            return self.cohort.sizes(beta)._replace(cancellation=LARGEST_CANCELLATION)
+        # The certificate follows a gradient pass, which left each row's expected events behind.
+        sums = absolute_sums(self.cohort.x, np.add(self._mixture, self.cohort.observed, out=self._risks), beta)
+        self._found = None
+        return Sizes(sums[:-1], float(sums[-1]), LARGEST_CANCELLATION)
 
     def pilot(self) -> Likelihood | None:
         return self.cohort.pilot()
@@ -105,7 +115,7 @@ class BinnedLikelihood:
         return self.cohort.null_value() if found is None else self._value(zero, found.swept)
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
-        self._found = None
+        self._found, self._mixed_at = None, np.empty(0) if hessian else beta.copy()
         self._found = found = self._sweep(beta)
         if found is None:
             return self.cohort.evaluate(beta, hessian=hessian)

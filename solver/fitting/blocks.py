@@ -7,12 +7,13 @@ holds whole ties, and goes through the ordinary pass with all earlier rows of it
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
 from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_gram, weighted_sum
 from .concordance import risk_scores
 from .layout import arrange, sort_rows
 from .likelihood import largest_norm
-from .rows import Lead, Rows
+from .rows import Lead, Rows, absolute_sums
 
 HEAD, BODY, TAIL = range(3)
 
@@ -46,7 +47,7 @@ class Outline(NamedTuple):
     pieces: list[Piece]
     has_lead: bool
     body_weight: float
-    absolute_sums: Floats
+    column_sizes: Floats
 
 
 class Moments(NamedTuple):
@@ -125,6 +126,18 @@ class Block:
         """The second map: the body's events, and the lead's expected share of them."""
         rows = self._rows()
         return None if rows is None else rows.run(beta, hessian, lead)[::2]
+
+    def sizes(self, beta: Floats, lead: Lead | None) -> tuple[list[Floats], Floats, float]:
+        """`absolute_sums` under each piece's own law; those of the events and the body; and the lead's events."""
+        means, own = [], np.zeros(len(beta) + 1)
+        for part in self._parts():
+            means.append(absolute_sums(part.x, softmax(part.x @ beta + np.log(part.weights)), beta))
+        for part in self._ends:
+            own += absolute_sums(part.x, part.weights * part.event, beta)
+        if (rows := self._rows()) is None:
+            return means, own, 0.0
+        sums, lead_events = rows.absolute_sums(beta, lead)
+        return means, own + sums, lead_events
 
     def jumps(self, beta: Floats, lead: Lead | None, stride: int) -> Jumps | None:
         """Every `stride` jumps of a stratum are added up at the last of their times."""

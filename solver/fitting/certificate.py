@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Evaluation, Floats
-from .interface import Likelihood
+from ..arrays import Bools, Evaluation, Floats
+from .interface import Likelihood, Sizes
 
 # With R * n below this, a smaller R would improve the bounds by under a thousandth.
 NEGLIGIBLE_LEVEL = 1e-3
@@ -45,9 +45,15 @@ def _rounding(likelihood: Likelihood) -> float:
     return (100 + 3 * math.sqrt(likelihood.rows)) * EPS
 
 
-def _gradient_noise(likelihood: Likelihood, kept: np.ndarray, curvature: Curvature) -> float:
-    """The most that the gradient's rounding can add to its norm, if each entry is off by that share of its column."""
-    return _rounding(likelihood) * float(likelihood.magnitudes[kept] @ np.linalg.norm(curvature.root, axis=1))
+def gradient_noise(likelihood: Likelihood, sizes: Sizes, transform: Floats) -> float:
+    """The most that rounding can add to the norm of the gradient per event, where `transform` gives that norm.
+
+    Each entry's sum is off by a share of its terms. The predictors are off too, each by some ulps of |x| . |beta|.
+    That moves the gradient by a covariance with those errors, which Cauchy-Schwarz bounds by their root mean square.
+    """
+    events = likelihood.total_weight
+    summing = _rounding(likelihood) * float(sizes.terms @ np.linalg.norm(transform, axis=1)) / events
+    return summing + (len(sizes.terms) + 2) * EPS / 2 * math.sqrt(sizes.predictors / events)
 
 
 def bounds(decrement: float, reach: float) -> tuple[float, float] | None:
@@ -62,19 +68,21 @@ def bounds(decrement: float, reach: float) -> tuple[float, float] | None:
 
 
 def certify(
-    likelihood: Likelihood, kept: np.ndarray, here: Evaluation, curvature: Curvature, moved: float = 0.0
+    likelihood: Likelihood, kept: Bools, beta: Floats, here: Evaluation, curvature: Curvature, moved: float = 0.0
 ) -> Certificate | None:
-    """`here` is the penalised loss per event, in the `kept` columns. None where no finite optimum can be shown.
+    """`here` is the penalised loss per event at `beta`, in the `kept` columns.
 
     The Hessian may be that of a point which is `moved` away in its own norm: that costs a factor exp(R * moved).
+    None where no finite optimum can be shown.
     """
+    coef, transform = np.zeros(len(kept)), np.zeros((len(kept), len(beta)))
+    coef[kept], transform[kept] = beta, curvature.root
+    sizes = likelihood.sizes(coef)
     # The true Hessian is at least this fraction of the computed one.
-    trusted = 1 - len(here.gradient) * _rounding(likelihood) / max(curvature.least, 1e-300)
+    trusted = 1 - len(beta) * sizes.cancellation * _rounding(likelihood) / max(curvature.least, 1e-300)
     if trusted < 0.5:
         return None
-    transform = np.zeros((len(kept), len(here.gradient)))
-    transform[kept] = curvature.root
-    decrement = curvature.norm(here.gradient) + _gradient_noise(likelihood, kept, curvature)
+    decrement = curvature.norm(here.gradient) + gradient_noise(likelihood, sizes, transform)
     radius = likelihood.reach(transform, enough=NEGLIGIBLE_LEVEL / max(decrement, moved, 1e-300))
     trusted *= math.exp(-min(2 * radius * moved, 700))
     found = bounds(decrement / math.sqrt(trusted), 2 * radius / math.sqrt(trusted))

@@ -2,14 +2,15 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats
+from ..arrays import Bools, Floats
 from .certificate import Certificate, Curvature, certify
 from .interface import Likelihood
+from .objective import Objective, Point
+from .separation import diverging
 
 MAX_STEPS = 200
 MAX_HALVINGS = 100
@@ -34,64 +35,27 @@ class Fit:
     certificate: Certificate | None
 
 
-class Point(NamedTuple):
-    """Coefficients of the kept columns, with the objective there."""
-
-    beta: Floats
-    objective: Evaluation
-
-
-class Objective:
-    """The loss per event plus the ridge, in the kept columns."""
-
-    def __init__(self, likelihood: Likelihood, ridge: float, kept: Bools) -> None:
-        self.likelihood, self.ridge, self.kept = likelihood, ridge, kept
-
-    def widened(self, beta: Floats) -> Floats:
-        coef = np.zeros(len(self.kept))
-        coef[self.kept] = beta
-        return coef
-
-    def at(self, beta: Floats, *, hessian: bool = True) -> Point:
-        return self.penalised(beta, self.likelihood.evaluate(self.widened(beta), hessian=hessian))
-
-    def penalised_hessian(self, total: Floats) -> Floats:
-        return total[np.ix_(self.kept, self.kept)] / self.likelihood.total_weight + self.ridge * np.eye(self.kept.sum())
-
-    def penalised(self, beta: Floats, total: Evaluation) -> Point:
-        events, ridge, kept = self.likelihood.total_weight, self.ridge, self.kept
-        hessian = self.penalised_hessian(total.hessian) if total.hessian.size else NO_HESSIAN
-        value = total.value / events + ridge / 2 * float(beta @ beta)
-        return Point(beta, Evaluation(value, total.gradient[kept] / events + ridge * beta, hessian))
-
-    def is_no_worse(self, there: Point, here: Point) -> bool:
-        """Armijo's condition, with an allowance for the rounding of the values."""
-        slope = here.objective.gradient @ (there.beta - here.beta)
-        rounding = 1e-13 * (1 + abs(here.objective.value) + np.abs(here.beta) @ self.likelihood.magnitudes[self.kept])
-        return bool(there.objective.value <= here.objective.value + 1e-4 * slope + rounding)
-
-    def result(self, here: Point, null_value: float, moved: float = 0.0) -> Fit:
-        beta, (value, gradient, hessian) = here
-        events, kept, curvature = self.likelihood.total_weight, self.kept, Curvature(hessian)
-        certificate = certify(self.likelihood, kept, here.objective, curvature, moved)
-        inverse = curvature.root @ curvature.root.T
-        covariance = np.full((len(kept), len(kept)), np.nan)
-        covariance[np.ix_(kept, kept)] = inverse / events
-        # On the way to infinity the Newton step stays large, while the other coefficients have settled.
-        step, magnitudes = np.abs(self.widened(curvature.solve(gradient))), self.likelihood.magnitudes
-        moves = step * np.where(magnitudes > 0, magnitudes, 1)
-        unsettled = (moves > max(1e-3 * moves.max(), 1e-6)) & (step > 1e-6 * np.abs(self.widened(beta)))
-        stalled = certificate is None and self.ridge == 0 and curvature.norm(gradient) < 100 * STALLED
-        return Fit(
-            coef=self.widened(beta),
-            covariance=covariance,
-            log_likelihood=-events * (value - self.ridge / 2 * float(beta @ beta)),
-            null_log_likelihood=-null_value,
-            degrees_of_freedom=len(beta) - self.ridge * float(np.trace(inverse)),
-            kept=kept,
-            diverging=stalled & unsettled,
-            certificate=certificate,
-        )
+def as_fit(objective: Objective, here: Point, null_value: float, moved: float = 0.0) -> Fit:
+    """The Hessian may be that of a point which is `moved` away; see `certify`."""
+    beta, (value, _, hessian) = here
+    events, kept, ridge = objective.likelihood.total_weight, objective.kept, objective.ridge
+    curvature = Curvature(hessian)
+    certificate = certify(objective.likelihood, kept, beta, here.objective, curvature, moved)
+    inverse = curvature.root @ curvature.root.T
+    covariance = np.full((len(kept), len(kept)), np.nan)
+    covariance[np.ix_(kept, kept)] = inverse / events
+    loss = events * (value - ridge / 2 * float(beta @ beta))
+    return Fit(
+        coef=objective.widened(beta),
+        covariance=covariance,
+        # An optimum at zero can round to just below the null model.
+        log_likelihood=-(min(loss, null_value) if loss <= null_value + events * objective.rounding(here) else loss),
+        null_log_likelihood=-null_value,
+        degrees_of_freedom=len(beta) - ridge * float(np.trace(inverse)),
+        kept=kept,
+        diverging=diverging(objective, here) if certificate is None else np.zeros_like(kept),
+        certificate=certificate,
+    )
 
 
 class NoInformation(ValueError):
@@ -127,17 +91,19 @@ def start_at_zero(likelihood: Likelihood, ridge: float) -> tuple[Objective, Poin
     if not kept.any():
         raise NoInformation
     objective = Objective(likelihood, ridge, kept)
-    return objective, objective.penalised(np.zeros(kept.sum()), null), null.value
+    objective.origin = objective.penalised(np.zeros(kept.sum()), null)
+    return objective, objective.origin, null.value
 
 
 def newton(objective: Objective, here: Point, tolerance: float = CONVERGED) -> Point:
-    previous = np.inf
+    """It never ends above its start, beyond the rounding there."""
+    start, previous = here, np.inf
     for _ in range(MAX_STEPS):
-        curvature = Curvature(here.objective.hessian)
-        decrement = curvature.norm(here.objective.gradient)
+        step = objective.step(here)
+        decrement = float(np.sqrt(abs(step @ here.objective.gradient)))
         if decrement <= tolerance or previous / 10 < decrement < STALLED:
             break
-        step, previous = -curvature.solve(here.objective.gradient), decrement
+        previous = decrement
         for _ in range(MAX_HALVINGS):
             there = objective.at(here.beta + step)
             if objective.is_no_worse(there, here):
@@ -146,9 +112,9 @@ def newton(objective: Objective, here: Point, tolerance: float = CONVERGED) -> P
         else:
             break
         here = there
-    return here
+    return here if here.objective.value <= start.objective.value + objective.rounding(start) else start
 
 
 def fit_carefully(likelihood: Likelihood, ridge: float) -> Fit:
     objective, origin, null_value = start_at_zero(likelihood, ridge)
-    return objective.result(newton(objective, origin), null_value)
+    return as_fit(objective, newton(objective, origin), null_value)

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..arrays import Floats
 from .certificate import Curvature
-from .exact import Fit, NoInformation, Objective, Point, fit_carefully, independent_columns, newton, start_at_zero
+from .exact import Fit, NoInformation, as_fit, fit_carefully, independent_columns, newton, start_at_zero
 from .interface import Likelihood
+from .objective import Objective, Point
 
 # The gradient's norm in the inverse Hessian's: at which the Hessian is final, and at which the pilot's fit is.
 FINAL, ROUGH = 1e-8, 1e-2
@@ -41,7 +42,7 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
     final = objective.at(here.beta - curvature.solve(here.objective.gradient), hessian=False)
     final = final._replace(objective=final.objective._replace(hessian=here.objective.hessian))
     moved = curvature.norm(here.objective.gradient)
-    return objective.result(final, likelihood.null_value(), moved) if moved <= FINAL else None
+    return as_fit(objective, final, likelihood.null_value(), moved) if moved <= FINAL else None
 
 
 def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | None:

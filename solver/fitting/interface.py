@@ -1,15 +1,28 @@
 """What the optimiser and the certificate need of a cohort."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from ..arrays import Evaluation, Floats
+from ..arrays import Bools, Evaluation, Floats
 from .layout import Layout
+
+
+class Sizes(NamedTuple):
+    """What a pass's rounding is relative to, summed over every row.
+
+    `terms` adds up each column's absolute values, weighted by each row's expected plus observed events. `predictors`
+    adds up (|x| . |beta|)^2 in the same way. The Hessian's terms exceed it by at most the factor `cancellation`.
+    """
+
+    terms: Floats
+    predictors: float
+    cancellation: float = 1.0
 
 
 class Likelihood(Protocol):
     """What the optimiser needs of a cohort, wherever its rows are.
 
-    `total_weight` is that of the events, and `magnitudes` the typical size of each column's entries as they are summed.
+    `total_weight` is that of the events, and `magnitudes` a typical size of each column's entries. That may come
+    from a sample of the rows, so it guides the optimiser and never enters a bound.
     """
 
     rows: int
@@ -24,6 +37,9 @@ class Likelihood(Protocol):
 
     def reach(self, transform: Floats, enough: float = 0.0) -> float:
         """The radius of a ball around all of rows @ transform. It need not be tight if it is below `enough`."""
+
+    def sizes(self, beta: Floats) -> Sizes:
+        """Those of the pass at `beta`."""
 
     def pilot(self) -> "Likelihood | None":
         """A weighted subsample, whose fit is a good start."""
@@ -42,6 +58,10 @@ class InMemory(Likelihood, Protocol):
     layout: Layout
     weights: Floats | None
     efron: bool
+
+    @property
+    def observed(self) -> Floats | Bools:
+        """Each row's weight if it is an event, and otherwise 0."""
 
     @property
     def event_mean(self) -> Floats:

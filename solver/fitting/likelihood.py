@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Bools, Evaluation, Floats, Ints, block_rows, weighted_sum
 from .baseline import Baseline
 from .binned import BinnedLikelihood
+from .interface import Sizes
 from .layout import Layout, arrange
 from .pilot import pilot_rows, pilot_size
 from .rows import Rows
@@ -60,10 +61,13 @@ class CohortLikelihood:
     def sorted(self) -> Rows:
         return Rows(self.x, self.layout, self.weights, self.efron)
 
+    @property
+    def observed(self) -> Floats | Bools:
+        return self._event if self.weights is None else self._event * self.weights
+
     @cached_property
     def event_mean(self) -> Floats:
-        shares = self._event.astype(float) if self.weights is None else self._event * self.weights
-        return weighted_sum(shares, self.x) / self.total_weight
+        return weighted_sum(self.observed.astype(float, copy=False), self.x) / self.total_weight
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
         passed = self.sorted.run(beta, hessian)
@@ -83,6 +87,10 @@ class CohortLikelihood:
         if flat is not None and (crude := float(np.sqrt(flat @ flat) * np.linalg.norm(transform, 2))) <= enough:
             return crude
         return largest_norm(self.x, self.centre - self.offset, transform)
+
+    def sizes(self, beta: Floats) -> Sizes:
+        sums = self.sorted.absolute_sums(beta)[0]
+        return Sizes(sums[:-1], float(sums[-1]))
 
     def pilot(self) -> "CohortLikelihood | None":
         time, event, strata, weights = self._time, self._event, self._strata, self.weights

@@ -15,7 +15,7 @@ from ..arrays import NO_HESSIAN, Evaluation, Floats
 from ..prefixes import Prefixes
 from .baseline import Baseline
 from .blocks import BODY, HEAD, Block, Jumps, Outline
-from .interface import Likelihood
+from .interface import Likelihood, Sizes
 from .layout import arrange
 from .rows import Lead
 from .sweep import information, sweep
@@ -39,7 +39,7 @@ class PartitionedLikelihood:
         self._map, self._count, self._pilot = map_blocks, blocks, pilot
         self.rows, self.tolerance, self.efron = rows, tolerance, efron
         outlines: Sequence[Outline] = self.on_each(attrgetter("outline"))
-        self.magnitudes = sum(outline.absolute_sums for outline in outlines) / np.float64(rows)
+        self.magnitudes = sum(outline.column_sizes for outline in outlines) / np.float64(rows)
         self._pieces = pieces = [piece for outline in outlines for piece in outline.pieces]
         places = [(block, piece.place) for block, outline in enumerate(outlines) for piece in outline.pieces]
 
@@ -96,6 +96,14 @@ class PartitionedLikelihood:
 
     def reach(self, transform: Floats, enough: float = 0.0) -> float:
         return float(max(self.on_each(methodcaller("reach", transform))))
+
+    def sizes(self, beta: Floats) -> Sizes:
+        (log_weights, *_), leads = self._summarise(beta, False)
+        means, own, lead_events = zip(*self._map([methodcaller("sizes", beta, lead) for lead in leads]), strict=True)
+        also = (self._lead_ends, np.array(lead_events)[self._led])
+        pieces = np.array([mean for block in means for mean in block])[self._layout.order]
+        sums = sweep(self._layout, log_weights, self.efron, also).mixture @ pieces + np.sum(own, axis=0)
+        return Sizes(sums[:-1], float(sums[-1]))
 
     def pilot(self) -> Likelihood | None:
         return self._pilot

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_HESSIAN, Evaluation, Floats, weighted_sum
+from ..arrays import NO_HESSIAN, Evaluation, Floats, block_rows, weighted_sum
 from .layout import Layout
 from .sweep import Sweep, information, sweep
 
@@ -22,6 +22,19 @@ class Passed(NamedTuple):
     objective: Evaluation
     log_hazards: Floats
     lead_events: float
+
+
+def absolute_sums(x: Floats, weights: Floats, beta: Floats) -> Floats:
+    """The weighted sum of each column of |x|, and last that of (|x| . |beta|)^2."""
+    sums, step, sizes = np.zeros(len(beta) + 1), block_rows(len(beta)), np.abs(beta)
+    scratch = np.empty((min(step, len(x)), len(beta)))
+    for begin in range(0, len(x), step):
+        own = weights[begin : begin + step]
+        block = np.abs(np.asarray(x[begin : begin + step]), out=scratch[: len(own)])
+        sums[:-1] += own @ block
+        with np.errstate(over="ignore", invalid="ignore"):
+            sums[-1] += own @ np.square(block @ sizes)
+    return sums
 
 
 class Rows:
@@ -50,6 +63,13 @@ class Rows:
         )
         losses = np.subtract(denominators, observed, out=observed)
         return float(np.sum(np.multiply(losses, self.event_weights, out=losses))), log_weights, swept
+
+    def absolute_sums(self, beta: Floats, lead: Lead | None = None) -> tuple[Floats, float]:
+        """Over each row's expected plus observed events; and the lead's expected events, as in `run`."""
+        _, unsorted, swept = self.loss(beta, lead)
+        swept.mixture[self.layout.event_positions] += self.event_weights
+        unsorted[self.layout.order] = swept.mixture
+        return absolute_sums(self.x, unsorted, beta), float(swept.mixture[0])
 
     def run(self, beta: Floats, hessian: bool, lead: Lead | None = None) -> Passed:
         """A `lead` takes the place of the first sorted row, which must be a censored row of zeros."""

@@ -17,8 +17,9 @@ from ..prefixes import Prefixes
 from ..risk import RiskSets
 from ..stochastic import Iteration, Schedule
 from .certificate import Curvature, certify
-from .exact import Fit, Objective, Point, start_at_zero
+from .exact import Fit, as_fit, start_at_zero
 from .likelihood import CohortLikelihood
+from .objective import Objective, Point
 
 BATCH = 2048
 FIRST_UPDATES = 100
@@ -75,7 +76,7 @@ def fit_by_sampling(
     updates, step, fineness, precision = FIRST_UPDATES, STEP, 1.0, 0.0
     for round_seed in np.random.SeedSequence(seed).generate_state(MAX_ROUNDS).tolist():
         curvature = Curvature(here.objective.hessian)
-        certificate = certify(cohort, objective.kept, here.objective, curvature)
+        certificate = certify(cohort, objective.kept, here.beta, here.objective, curvature)
         if budget <= 0 or (certificate is not None and certificate.standard_errors <= tolerance):
             break
         error = np.sqrt(events) * curvature.norm(here.objective.gradient)
@@ -97,4 +98,4 @@ def fit_by_sampling(
                 pooled,
                 0.0 if moved > 0.1 + 30 * np.sqrt(columns / (BATCH * updates)) else precision + updates,
             )
-    return objective.result(here, null_value)
+    return as_fit(objective, here, null_value)
