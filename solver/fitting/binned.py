@@ -26,7 +26,7 @@ from ..arrays import (
     weighted_sum,
 )
 from .interface import InMemory, Likelihood, Sizes
-from .rows import absolute_sums
+from .rows import sizes_of
 from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
@@ -67,16 +67,16 @@ class BinnedLikelihood:
         self._found: _Binned | None = None
         self._mixed_at: Floats = np.empty(0)
 
-    def reach(self, transform: Floats, enough: float = 0.0) -> float:
-        return self.cohort.reach(transform, enough)
+    def reach(self, transform: Floats) -> float:
+        return self.cohort.reach(transform)
 
     def sizes(self, beta: Floats) -> Sizes:
-        if self._found is None or not np.array_equal(self._mixed_at, beta):
-            return self.cohort.sizes(beta)._replace(cancellation=LARGEST_CANCELLATION)
-        # The certificate follows a gradient pass, which left each row's expected events behind.
-        sums = absolute_sums(self.cohort.x, np.add(self._mixture, self.cohort.observed, out=self._risks), beta)
-        self._found = None
-        return Sizes(sums[:-1], float(sums[-1]), LARGEST_CANCELLATION)
+        if self._found is not None and np.array_equal(self._mixed_at, beta):
+            # The certificate follows a gradient pass, which left each row's expected events behind.
+            found = sizes_of(self.cohort.x, self._mixture + self.cohort.observed, beta)
+        else:
+            found = self.cohort.sizes(beta)
+        return found._replace(cancellation=LARGEST_CANCELLATION)
 
     def pilot(self) -> Likelihood | None:
         return self.cohort.pilot()
@@ -110,6 +110,8 @@ class BinnedLikelihood:
         return float(np.sum(self._layout.death_weights * swept.log_denominators) - self._event_sum @ beta)
 
     def null_value(self) -> float:
+        if self.cohort.weights is None:
+            return self.cohort.layout.unweighted_null_loss(self.cohort.efron)
         zero = np.zeros(len(self.magnitudes))
         found = self._sweep(zero)
         return self.cohort.null_value() if found is None else self._value(zero, found.swept)

@@ -11,9 +11,10 @@ from scipy.special import softmax
 
 from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_gram, weighted_sum
 from .concordance import risk_scores
+from .interface import Sizes
 from .layout import arrange, sort_rows
 from .likelihood import largest_norm
-from .rows import Lead, Rows, absolute_sums
+from .rows import Lead, Rows, sizes_of
 
 HEAD, BODY, TAIL = range(3)
 
@@ -127,17 +128,17 @@ class Block:
         rows = self._rows()
         return None if rows is None else rows.run(beta, hessian, lead)[::2]
 
-    def sizes(self, beta: Floats, lead: Lead | None) -> tuple[list[Floats], Floats, float]:
-        """`absolute_sums` under each piece's own law; those of the events and the body; and the lead's events."""
-        means, own = [], np.zeros(len(beta) + 1)
-        for part in self._parts():
-            means.append(absolute_sums(part.x, softmax(part.x @ beta + np.log(part.weights)), beta))
+    def sizes(self, beta: Floats, lead: Lead | None) -> tuple[list[Sizes], Sizes, float]:
+        """Each piece's under its own law; those of the ends' events and of the body; and the lead's events."""
+        laws = [sizes_of(part.x, softmax(part.x @ beta + np.log(part.weights)), beta) for part in self._parts()]
+        largest = max((float(np.abs(part.x).max()) for part in self._all_rows()), default=0.0)
+        own, lead_events = Sizes(np.zeros(len(beta)), 0.0, largest), 0.0
+        if (rows := self._rows()) is not None:
+            body, lead_events = rows.sizes(beta, lead)
+            own = own.plus(body)
         for part in self._ends:
-            own += absolute_sums(part.x, part.weights * part.event, beta)
-        if (rows := self._rows()) is None:
-            return means, own, 0.0
-        sums, lead_events = rows.absolute_sums(beta, lead)
-        return means, own + sums, lead_events
+            own = own.plus(sizes_of(part.x, part.weights * part.event, beta))
+        return laws, own, lead_events
 
     def jumps(self, beta: Floats, lead: Lead | None, stride: int) -> Jumps | None:
         """Every `stride` jumps of a stratum are added up at the last of their times."""

@@ -83,7 +83,10 @@ def certify(
     if trusted < 0.5:
         return None
     decrement = curvature.norm(here.gradient) + gradient_noise(likelihood, sizes, transform)
-    radius = likelihood.reach(transform, enough=NEGLIGIBLE_LEVEL / max(decrement, moved, 1e-300))
+    # No row is longer than one whose every entry is the largest. That will do for a converged fit, and saves a pass.
+    radius = sizes.largest * float(np.linalg.norm(transform, axis=1).sum())
+    if not radius * max(decrement, moved) <= NEGLIGIBLE_LEVEL:
+        radius = likelihood.reach(transform)
     trusted *= math.exp(-min(2 * radius * moved, 700))
     found = bounds(decrement / math.sqrt(trusted), 2 * radius / math.sqrt(trusted))
     if found is None:

@@ -10,12 +10,18 @@ class Sizes(NamedTuple):
     """What a pass's rounding is relative to, summed over every row.
 
     `terms` adds up each column's absolute values, weighted by each row's expected plus observed events. `predictors`
-    adds up (|x| . |beta|)^2 in the same way. The Hessian's terms exceed it by at most the factor `cancellation`.
+    adds up (|x| . |beta|)^2 in the same way. No entry is above `largest` in size. The Hessian's terms
+    exceed it by at most the factor `cancellation`.
     """
 
     terms: Floats
     predictors: float
+    largest: float
     cancellation: float = 1.0
+
+    def plus(self, other: "Sizes", times: float = 1.0) -> "Sizes":
+        terms, predictors = self.terms + times * other.terms, self.predictors + times * other.predictors
+        return Sizes(terms, predictors, max(self.largest, other.largest))
 
 
 class Likelihood(Protocol):
@@ -35,8 +41,8 @@ class Likelihood(Protocol):
     def null_value(self) -> float:
         """The value at zero."""
 
-    def reach(self, transform: Floats, enough: float = 0.0) -> float:
-        """The radius of a ball around all of rows @ transform. It need not be tight if it is below `enough`."""
+    def reach(self, transform: Floats) -> float:
+        """The radius of a ball around all of rows @ transform."""
 
     def sizes(self, beta: Floats) -> Sizes:
         """Those of the pass at `beta`."""

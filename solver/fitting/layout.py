@@ -49,6 +49,14 @@ class Layout:
     def stratum_of_time(self) -> Ints:
         return np.searchsorted(self.strata_starts, self.firsts, side="right") - 1
 
+    def unweighted_null_loss(self, efron: bool) -> float:
+        """At zero and without weights, a denominator only counts rows. Under Efron's rule, those up to the event."""
+        starts = self.strata_starts[self.stratum_of_time] if len(self.strata_starts) > 1 else self.ends[:1] * 0
+        if efron and len(self.tied_times):
+            own_starts = np.repeat(starts, self.deaths) if len(starts) > 1 else starts
+            return float(np.sum(np.log(self.event_positions - own_starts + 1.0)))
+        return float(np.sum(self.death_weights * np.log(self.ends - starts)))
+
 
 def tie_tolerance(time: Floats) -> float:
     return TIME_TOLERANCE * float(np.mean(time))

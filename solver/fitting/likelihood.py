@@ -81,16 +81,11 @@ class CohortLikelihood:
     def null_value(self) -> float:
         return self.sorted.loss(np.zeros(self.x.shape[1]))[0]
 
-    def reach(self, transform: Floats, enough: float = 0.0) -> float:
-        # No row is longer than all of them together. That costs one product, and will do for a converged fit.
-        flat = np.asarray(self.x).ravel(order="K") if enough > 1e3 else None
-        if flat is not None and (crude := float(np.sqrt(flat @ flat) * np.linalg.norm(transform, 2))) <= enough:
-            return crude
+    def reach(self, transform: Floats) -> float:
         return largest_norm(self.x, self.centre - self.offset, transform)
 
     def sizes(self, beta: Floats) -> Sizes:
-        sums = self.sorted.absolute_sums(beta)[0]
-        return Sizes(sums[:-1], float(sums[-1]))
+        return self.sorted.sizes(beta)[0]
 
     def pilot(self) -> "CohortLikelihood | None":
         time, event, strata, weights = self._time, self._event, self._strata, self.weights

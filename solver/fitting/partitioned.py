@@ -6,6 +6,7 @@ tie and stratum that crosses a boundary. Where the blocks live and who runs the 
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import reduce
 from operator import attrgetter, methodcaller
 from typing import Any
 
@@ -94,16 +95,19 @@ class PartitionedLikelihood:
     def null_value(self) -> float:
         return self.evaluate(np.zeros(len(self.magnitudes)), hessian=False).value
 
-    def reach(self, transform: Floats, enough: float = 0.0) -> float:
+    def reach(self, transform: Floats) -> float:
         return float(max(self.on_each(methodcaller("reach", transform))))
 
     def sizes(self, beta: Floats) -> Sizes:
         (log_weights, *_), leads = self._summarise(beta, False)
-        means, own, lead_events = zip(*self._map([methodcaller("sizes", beta, lead) for lead in leads]), strict=True)
+        laws, own, lead_events = zip(*self._map([methodcaller("sizes", beta, lead) for lead in leads]), strict=True)
         also = (self._lead_ends, np.array(lead_events)[self._led])
-        pieces = np.array([mean for block in means for mean in block])[self._layout.order]
-        sums = sweep(self._layout, log_weights, self.efron, also).mixture @ pieces + np.sum(own, axis=0)
-        return Sizes(sums[:-1], float(sums[-1]))
+        pieces, total = [law for block in laws for law in block], reduce(Sizes.plus, own)
+        for piece, share in zip(
+            self._layout.order, sweep(self._layout, log_weights, self.efron, also).mixture, strict=True
+        ):
+            total = total.plus(pieces[piece], float(share))
+        return total
 
     def pilot(self) -> Likelihood | None:
         return self._pilot

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NO_HESSIAN, Evaluation, Floats, block_rows, weighted_sum
+from .interface import Sizes
 from .layout import Layout
 from .sweep import Sweep, information, sweep
 
@@ -24,17 +25,19 @@ class Passed(NamedTuple):
     lead_events: float
 
 
-def absolute_sums(x: Floats, weights: Floats, beta: Floats) -> Floats:
-    """The weighted sum of each column of |x|, and last that of (|x| . |beta|)^2."""
-    sums, step, sizes = np.zeros(len(beta) + 1), block_rows(len(beta)), np.abs(beta)
+def sizes_of(x: Floats, weights: Floats, beta: Floats) -> Sizes:
+    """Of rows with these weights, a block at a time."""
+    terms, predictors, largest = np.zeros(len(beta)), 0.0, 0.0
+    step, absolute_beta = block_rows(len(beta)), np.abs(beta)
     scratch = np.empty((min(step, len(x)), len(beta)))
-    for begin in range(0, len(x), step):
-        own = weights[begin : begin + step]
-        block = np.abs(np.asarray(x[begin : begin + step]), out=scratch[: len(own)])
-        sums[:-1] += own @ block
-        with np.errstate(over="ignore", invalid="ignore"):
-            sums[-1] += own @ np.square(block @ sizes)
-    return sums
+    with np.errstate(over="ignore", invalid="ignore"):
+        for begin in range(0, len(x), step):
+            own = weights[begin : begin + step]
+            block = np.abs(np.asarray(x[begin : begin + step]), out=scratch[: len(own)])
+            terms += own @ block
+            predictors += float(own @ np.square(block @ absolute_beta))
+            largest = max(largest, float(block.max()))
+    return Sizes(terms, predictors, largest)
 
 
 class Rows:
@@ -64,12 +67,12 @@ class Rows:
         losses = np.subtract(denominators, observed, out=observed)
         return float(np.sum(np.multiply(losses, self.event_weights, out=losses))), log_weights, swept
 
-    def absolute_sums(self, beta: Floats, lead: Lead | None = None) -> tuple[Floats, float]:
+    def sizes(self, beta: Floats, lead: Lead | None = None) -> tuple[Sizes, float]:
         """Over each row's expected plus observed events; and the lead's expected events, as in `run`."""
         _, unsorted, swept = self.loss(beta, lead)
         swept.mixture[self.layout.event_positions] += self.event_weights
         unsorted[self.layout.order] = swept.mixture
-        return absolute_sums(self.x, unsorted, beta), float(swept.mixture[0])
+        return sizes_of(self.x, unsorted, beta), float(swept.mixture[0])
 
     def run(self, beta: Floats, hessian: bool, lead: Lead | None = None) -> Passed:
         """A `lead` takes the place of the first sorted row, which must be a censored row of zeros."""
