@@ -25,6 +25,19 @@ def cli(monkeypatch, capsys, tmp_path):
     return run
 
 
+@pytest.fixture(params=[None, 3], ids=["whole", "tiny blocks"])
+def block_size(request, monkeypatch):
+    """The second run cuts every loop of the fit into blocks of three rows, so that small cases cross their edges."""
+    from coxcert.solver import arrays
+    from coxcert.solver.fitting import binned, concordance, likelihood, rows, sweep
+
+    if request.param is not None:
+        for module in (arrays, binned, likelihood, rows, sweep):
+            monkeypatch.setattr(module, "block_rows", lambda columns: request.param)
+        monkeypatch.setattr(sweep, "DEATHS_AT_ONCE", request.param)
+        monkeypatch.setattr(concordance, "BLOCK_ROWS", request.param)
+
+
 @pytest.fixture(scope="session")
 def command():
     """Starts the command as a process of its own."""

@@ -23,7 +23,7 @@ def assert_matches(result, expected):
 
 @pytest.mark.parametrize("ties", ["breslow", "efron"])
 @pytest.mark.parametrize("name", EXPECTED)
-def test_case(cli, name, ties):
+def test_case(cli, name, ties, block_size):
     case = EXPECTED[name]
     options = [word for option, column in case["options"].items() if column for word in (f"--{option}", column)]
     arguments = ["fit", CASES / name, "--time", "time", "--event", "event", "--ties", ties, "--json", *options]
@@ -36,6 +36,6 @@ def test_case(cli, name, ties):
         assert_matches(json.loads(output or cli(*arguments, "--event-value", 2)[1]), case[ties])
 
 
-def test_separation_gets_no_certificate_and_names_only_its_column(cli):
+def test_separation_gets_no_certificate_and_names_only_its_column(cli, block_size):
     result = json.loads(cli("fit", CASES / "04_separation.csv", "--time", "time", "--event", "event", "--json")[1])
     assert (result["diverging"], result["certificate"]["distance"]) == (["vaccinated"], None)

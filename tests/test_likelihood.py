@@ -1,20 +1,25 @@
 """The fit's pass against the textbook formulas in mpmath, and the certificate against the truth."""
 
+from operator import call
+
 import mpmath
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial.distance import pdist
 
 from coxcert.checks.attacking import fuzzing
 from coxcert.checks.conformance.bridge import solver_risk_sets
 from coxcert.solver.fitting import sweep
+from coxcert.solver.fitting.blocks import Block, Columns
 from coxcert.solver.fitting.certificate import Curvature, certify
 from coxcert.solver.fitting.concordance import concordance
 from coxcert.solver.fitting.exact import start_at_zero
 from coxcert.solver.fitting.fast import fit_exactly
 from coxcert.solver.fitting.layout import arrange
 from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.fitting.partitioned import PartitionedLikelihood
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.reference.measure import measure
 
@@ -62,6 +67,45 @@ def test_the_pass_in_blocks_of_any_size(seed, efron, stretch, block):
         ours = CohortLikelihood(*cohort, efron=efron).evaluate(beta)
     for computed, expected in zip(ours, textbook(*cohort, beta, efron), strict=True):
         np.testing.assert_allclose(computed, expected, rtol=1e-10, atol=1e-10)
+
+
+def textbook_sizes(x, time, event, strata, weights, beta, efron):
+    """Each row's expected events are the loss's derivative in its own predictor, plus its observed ones."""
+    strata, weights = (np.ones(len(x)) if part is None else part for part in (strata, weights))
+    masses, risks = weights * event, weights * np.exp(x @ beta)
+    for stratum, moment in set(zip(strata[event], time[event], strict=True)):
+        at_risk = (strata == stratum) & (time >= moment)
+        failing = at_risk & event & (time == moment)
+        for k in range(failing.sum()):
+            mass = risks * (at_risk - failing * (efron * k / failing.sum()))
+            masses = masses + weights[failing].mean() * mass / mass.sum()
+    return masses @ np.abs(x), masses @ (np.abs(x) @ np.abs(beta)) ** 2, np.abs(x).max()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_pass_has_the_same_sizes_reach_and_null_loss(seed, block_size):
+    x, time, event, strata, weights = cohort = random_cohort(seed, 40)
+    beta, efron, rng = np.array([0.7, -0.4]), seed % 2 == 1, np.random.default_rng(seed)
+    filled = Columns(
+        x, time, event, 0 * event if strata is None else strata, 1 + 0 * time if weights is None else weights
+    )
+    cuts = np.split(np.lexsort((-time, filled.strata)), np.sort(rng.integers(41, size=4)))
+    blocks = [Block(filled.take(cut), 1e-9, efron) for cut in cuts]
+    whole = CohortLikelihood(*cohort, efron=efron)
+    parts = PartitionedLikelihood(lambda functions: list(map(call, functions, blocks)), 5, 40, 1e-9, efron, None)
+    fresh, used, stale = (whole.quickest() for _ in range(3))
+    used.evaluate(beta, hessian=False)
+    stale.evaluate(2 * beta, hessian=False)
+    transform, null = rng.normal(size=(2, 2)), textbook(*cohort, 0 * beta, efron)[0]
+    diameter = pdist(x @ transform).max()
+    for likelihood, cancellation in ((whole, 1), (parts, 1), (fresh, 100), (used, 100), (stale, 100)):
+        assert likelihood.null_value() == pytest.approx(null, rel=1e-12)
+        sizes = likelihood.sizes(beta)
+        np.testing.assert_allclose(np.hstack(sizes[:3]), np.hstack(textbook_sizes(*cohort, beta, efron)), rtol=1e-11)
+        assert sizes.cancellation == cancellation
+        centre = 0 if likelihood is parts else np.median(x, axis=0)
+        radius = likelihood.reach(transform)
+        assert diameter / 2 <= radius == pytest.approx(np.linalg.norm((x - centre) @ transform, axis=1).max())
 
 
 @given(st.integers(0, 10**6))
@@ -117,7 +161,7 @@ def test_the_certificate_with_ties_strata_and_weights_is_true_and_tight(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_no_separated_cohort_is_certified(seed):
+def test_no_separated_cohort_is_certified(seed, block_size):
     x, time, event, *_ = random_cohort(seed, 80)
     time, scale = time + np.random.default_rng(seed).random(80), 10.0 ** (seed - 6)
     # By turns: a group without events, a column that orders the times, and a separating difference of two columns.
@@ -131,7 +175,7 @@ def test_no_separated_cohort_is_certified(seed):
 
 
 @pytest.mark.parametrize("extreme", [1e3, 1e5, 1e7, 1e9, 1e12])
-def test_one_extreme_value_leaves_the_fit_of_the_rest(extreme):
+def test_one_extreme_value_leaves_the_fit_of_the_rest(extreme, block_size):
     rng = np.random.default_rng(0)
     x = rng.normal(size=(200, 2))
     time, event = rng.exponential(np.exp(-x[:, 0])) + 1, np.ones(200, dtype=bool)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.special import logsumexp
+from scipy.stats import chisquare
 
 from coxcert.cohorts.synthetic import simulate
 from coxcert.solver import risk_sets
@@ -64,6 +65,26 @@ def test_an_epoch_keeps_or_discards_its_last_batch():
 
     assert sorted(epoch("minibatch", 7)) == list(range(107))
     assert (len(set(epoch("bigsurv", 2))), len(epoch("bigsurv", 3))) == (80, 120)
+
+
+@pytest.mark.parametrize(("name", "updates"), [("bigsurv", 2), ("minibatch", 7)])
+def test_every_epoch_is_shuffled_anew(name, updates):
+    batches = start(name).batches
+    epochs = [[next(batches)[0] for _ in range(updates)] for _ in range(300)]
+    first_sets = [frozenset(epoch[0].reshape(-1, epoch[0].shape[-1])[0].tolist()) for epoch in epochs]
+    assert len(set(first_sets)) == 300
+    # Each row is as likely as any other to come first, and none is always the one discarded.
+    counts = np.bincount([row for rows in first_sets for row in rows], minlength=107)
+    assert chisquare(counts).pvalue > 1e-3
+
+
+def test_the_softplus_step_decays_over_a_thousand_updates_and_the_iterates_are_averaged():
+    """With constant covariates, only the ridge moves the coefficients."""
+    method = METHODS["softplus"](risk_sets(0 * X, TIME, EVENT), RIDGE, (8,), (0.05,), (0,))
+    method._iteration.theta[:] = 1
+    method.advance(2000)
+    path = np.cumprod(1 - RIDGE * 0.05 / np.sqrt(1 + np.arange(2000) / 1000))
+    np.testing.assert_allclose(method.estimate, path.mean(), rtol=1e-10)
 
 
 def test_two_steps_of_each_optimiser_in_closed_form():
