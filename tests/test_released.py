@@ -1,15 +1,19 @@
 """What a release offered still runs, and what it stored still opens. `released/COMMIT` was written by that commit."""
 
 import html
+import io
 import json
 import pickle
 import runpy
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+
+from coxcert import CoxPH
 
 RELEASE = Path(__file__).parent / "released" / "139e3d6"
 
@@ -77,3 +81,37 @@ def test_the_pickle_predicts_the_same():
         assert copy.certificate_.distance < 1e-9
         assert copy.baseline_hazard("north")["survival"].is_monotonic_decreasing
     np.testing.assert_allclose(model.fit(rows[["age", "arm", "site"]], rows[["time", "event"]]).coef_, expected["coef"])
+
+
+def test_pickles_of_every_shape_predict_the_same():
+    models = pickle.loads((RELEASE / "more_models.pickle").read_bytes())
+    shapes = runpy.run_path(str(RELEASE.parent / "shapes.py"))["shapes"](pd.read_csv(RELEASE / "cohort.csv"))
+    for name, (X, _, _) in shapes.items():
+        model, survival = models[name]
+        for copy in (model, pickle.loads(pickle.dumps(model))):
+            np.testing.assert_allclose(copy.predict_survival(X[:6], [20, 100]), survival, rtol=1e-13, err_msg=name)
+    assert len(models["true and false strata"][0].baseline_hazard(True)) > 5
+    assert models["unfitted"][0].get_params() == CoxPH(0.5, strata="site").get_params()
+
+
+def test_a_pickle_is_versioned_plain_data():
+    class OnlyTheEstimator(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert (module, name) == ("coxcert.estimator", "CoxPH")
+            return CoxPH
+
+    rows = pd.read_csv(RELEASE / "cohort.csv")
+    model = CoxPH(strata="site", reference={"arm": "drug"}).fit(rows[["age", "arm", "site"]], rows[["time", "event"]])
+    model.remark = "kept"
+    copy = OnlyTheEstimator(io.BytesIO(pickle.dumps(model))).load()
+    np.testing.assert_equal(vars(copy) | {"_fitted": None}, vars(model) | {"_fitted": None})
+    np.testing.assert_array_equal(copy.predict_survival(rows, [20, 100]), model.predict_survival(rows, [20, 100]))
+    model.coef_ = np.zeros(2)
+    assert not pickle.loads(pickle.dumps(model)).predict(rows).any()
+    with pytest.raises(ValueError, match=r"format 3.*Upgrade"):
+        CoxPH().__setstate__(model.__getstate__() | {"format": 3})
+
+
+@pytest.mark.parametrize("module", ["checks.refresh_starts", "reports.statements_page"])
+def test_a_documented_script_is_where_it_was(module):
+    assert '__name__ == "__main__"' in Path(find_spec(f"coxcert.{module}").origin).read_text(encoding="utf-8")

@@ -31,13 +31,17 @@ def tuned(command, tmp_path_factory):
 
 
 @needs_data
-def test_the_gaps_are_the_papers_and_the_page_opens(tuned, open_page):
-    folder, results = tuned
-    nwtco = results["datasets"]["nwtco"]
+def test_the_gaps_are_the_papers(tuned):
+    nwtco = tuned[1]["datasets"]["nwtco"]
     for method, published in nwtco["paper"]["median_gap"].items():
         assert abs(np.log(nwtco["median_gap"][method] / published)) < np.log(2 if method == "softplus" else 3)
         assert len(nwtco["tuning"][method]["candidates"]) == 12
     assert nwtco["median_gap"]["newton"] < 1e-12
+
+
+@needs_data
+def test_the_page_opens(tuned, open_page):
+    folder, results = tuned
     page = open_page(folder / "index.html", 390)
     assert (page.locator("svg").count(), page.locator("details").count()) == (6, len(results["verdicts"]))
 
