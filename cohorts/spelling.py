@@ -65,10 +65,10 @@ def in_level_order(levels: Iterable[str]) -> tuple[str, ...]:
 
 
 def event_word(level: str) -> str:
-    """An event's code, in which 1, 1.0 and 1,00 are alike."""
+    """An event's code, in which 1, 1.0 and 1,00 are alike, and so are 0 and 0E-18."""
     word = level.strip(INVISIBLE).casefold()
-    whole, _, decimals = word.replace(",", ".").partition(".")
-    return whole if whole.removeprefix("-").isdecimal() and not decimals.strip("0") else word
+    number = exact_number(word.replace(",", ".").removesuffix(".")) if word not in TRUE_FALSE else None
+    return word if number is None or number != number.to_integral_value() else spell(number)
 
 
 def tidy(name: str) -> str:

@@ -37,6 +37,7 @@ def read_statistical(data: bytes, kind: str, encoding: str | None) -> Table:
         raise InputError(f"It is a {kind} file that cannot be read ({cause}). Save it again, or as CSV.") from None
     require_file_width(frame.shape[1])
     header.names = [tidy(str(name)) for name in frame.columns]
+    encoding = encoding or frame.attrs.get("encoding")
     columns = [column_of(_decoded(series, encoding, header), str(name)) for name, series in frame.items()]
     return Table(header, [pa.chunked_array([own]) if isinstance(own, np.ndarray) else own for own in columns])
 
@@ -68,17 +69,20 @@ def _read_stata(data: bytes, header: Header) -> pd.DataFrame:
 
 
 def _read_sas(data: bytes, header: Header) -> pd.DataFrame:
-    with pd.read_sas(BytesIO(data), format="sas7bdat", iterator=True) as reader:
-        frame, promised = reader.read(), getattr(reader, "row_count", 0)
-    if len(frame) < promised:
-        raise ValueError(f"it has {len(frame):,} of its {promised:,} rows")
+    with pd.read_sas(BytesIO(data), format="sas7bdat", iterator=True, encoding=None) as reader:
+        frame, stated = reader.read(), vars(reader)
+    if frame.shape != (stated["row_count"], stated["column_count"]) or not all(stated["column_names"]):
+        raise ValueError(
+            f"only a part of its {stated['row_count']:,} rows and {stated['column_count']} columns was found"
+        )
+    frame.attrs["encoding"] = None if "unknown" in stated["inferred_encoding"] else stated["inferred_encoding"]
     return frame
 
 
 def _read_transport(data: bytes, header: Header) -> pd.DataFrame:
     if data.count(b"HEADER RECORD*******MEMBER  HEADER RECORD") > 1:
         raise InputError("It is a SAS transport file with several data sets. Export the one to fit on its own.")
-    with pd.read_sas(BytesIO(data), format="xport", iterator=True) as reader:
+    with pd.read_sas(BytesIO(data), format="xport", iterator=True, encoding=None) as reader:
         # pandas takes every blank near the end for padding, and can lose the last rows. Only trailing ones are.
         start, length = vars(reader)["record_start"], vars(reader)["record_length"]
         rows = -(-(len(data.rstrip(b" ")) - start) // length)
