@@ -1,15 +1,18 @@
 """The out-of-core fit gives the in-memory one, locally and on a cluster on loopback."""
 
+import copy
 import json
 import os
-import re
 import socket
 import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info
 
 from coxcert import CoxPH, outofcore
 from coxcert.cohorts.readers import parquet
@@ -66,7 +69,7 @@ def both(cli, path, *options):
     return (json.loads(output), json.loads(expected[1])) if code == 0 else (errors, expected[2])
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in CASES.glob("*.csv") if "separation" not in path.name))
+@pytest.mark.parametrize("name", sorted(path.name for path in CASES.glob("*.csv")))
 def test_the_hard_cases(cli, monkeypatch, name):
     monkeypatch.setattr("coxcert.outofcore.shuffle.BLOCK_CELLS", 150)
     table = pd.read_csv(CASES / name)
@@ -79,9 +82,9 @@ def test_the_hard_cases(cli, monkeypatch, name):
     ]
     ours, expected = both(cli, "case.parquet", "--ties", "efron", *options)
     if isinstance(ours, str):
-        # Of several wrong rows, whichever partition fails first names its own.
-        several = r"row \d+( \(and \d+ more\))?" if "more)" in expected else "^$"
-        assert re.sub(several, "", ours).split(". ")[0] == re.sub(several, "", expected).split(". ")[0]
+        assert ours.replace(" --out-of-core", "") == expected
+    elif expected["diverging"]:
+        assert (ours["warnings"], ours["certificate"]) == (expected["warnings"], expected["certificate"])
     else:
         assert_same(ours, expected)
 
@@ -118,6 +121,98 @@ def test_a_dask_dataframe_with_a_pilot_and_an_empty_partition(frame, monkeypatch
     assert_same_model(*fit_both(kept, parts[parts["index"] >= 600]), kept)
 
 
+@pytest.mark.parametrize(
+    ("early", "late"),
+    [
+        (["1.0", "2.0"], ["1.0", "X", "Y", "Z"] * 2),
+        (["Male", "Female"], ["male", "female"]),
+        (["1.234", "2.500"], ["0,5", "2.500"]),
+        (["0.5", "2.5"], ["0,5", "1"]),
+        (["true", "false"], ["true", "maybe"]),
+        (["", "NA"], ["a", "b"]),
+    ],
+)
+@pytest.mark.parametrize("role", [(), ("--strata", "text")])
+def test_text_means_the_same_wherever_the_partitions_are_cut(cli, frame, early, late, role):
+    text = np.append(np.resize(early, 100), np.resize(late, 500))
+    frame[:600].assign(text=text)[["time", "event", "u", "text"]].to_parquet("c.parquet", row_group_size=100)
+    ours, expected = both(cli, "c.parquet", "--drop-missing", *role)
+    if isinstance(ours, str):
+        assert ours.replace(" --out-of-core", "") == expected
+    else:
+        assert_same(ours, expected)
+
+
+def test_an_outcome_that_is_read_apart_is_paired_row_by_row(frame):
+    for number in range(6):
+        frame[500 * number : 500 * number + 500].to_csv(Path(tempfile.tempdir).parent / f"{number}.csv", index=False)
+    pattern, expected = (
+        str(Path(tempfile.tempdir).parent / "*.csv"),
+        CoxPH().fit(frame[["u"]], frame[["time", "event"]]),
+    )
+    X, y = dd.read_csv(pattern, usecols=["u"]), dd.read_csv(pattern, usecols=["time", "event"])
+    arrays = tuple(y[name].to_dask_array() for name in y)
+    for outcome in (y, y[["event", "time"]], (y["time"], y["event"]), arrays):
+        np.testing.assert_allclose(CoxPH().fit(X, outcome).coef_, expected.coef_, rtol=1e-9)
+
+
+def test_partitions_that_do_not_match_are_aligned_or_refused(frame):
+    rows = frame.set_axis(frame.index + 1)
+    whole, expected = dd.from_pandas(rows, npartitions=3), CoxPH().fit(frame[["u"]], frame[["time", "event"]])
+    y = whole[["time", "event"]]
+    reordered = whole[["u"]].map_partitions(lambda part: part.sort_values("u"))
+    np.testing.assert_allclose(CoxPH().fit(reordered, y).coef_, expected.coef_, rtol=1e-9)
+    with pytest.raises(ValueError, match="unclear which rows belong together"):
+        CoxPH().fit(reordered.map_partitions(lambda part: part.set_axis(part.index + 1)), y)
+    with pytest.raises(ValueError, match=r"rows in X and 1,000 in the time"):
+        CoxPH().fit(whole[["u"]][whole["u"] > 0], y)
+
+
+def test_overlapping_fits_leave_dask_and_blas_as_they_were(frame):
+    import dask
+
+    first_running, second_running, first_done = (threading.Event() for _ in range(3))
+    before, columns = (copy.deepcopy(dask.config.config), threadpool_info()), ["time", "event", "u"]
+
+    def fit(announce, await_other):
+        signals[key := len(signals)] = announce, await_other
+        parts = dd.from_pandas(frame[columns], npartitions=1).map_partitions(held_up, key, meta=frame[columns][:0])
+        return CoxPH().fit(parts, ("time", "event")).coef_
+
+    with ThreadPoolExecutor(2) as pool:
+        first = pool.submit(fit, first_running, second_running)
+        first_running.wait(60)
+        second = pool.submit(fit, second_running, first_done)
+        coef = first.result()
+        first_done.set()
+        np.testing.assert_array_equal(second.result(), coef)
+    assert (dask.config.config, threadpool_info()) == before
+
+
+signals = {}
+
+
+def held_up(part, key):
+    announce, await_other = signals[key]
+    announce.set()
+    assert await_other.wait(60)
+    return part
+
+
+def test_no_row_has_a_name_on_disk_even_in_mid_fit(frame, monkeypatch):
+    """So no signal can leave one behind."""
+    evaluate, seen = PartitionedLikelihood.evaluate, []
+
+    def look(*arguments, **options):
+        seen.append(list(Path(tempfile.tempdir).rglob("*")))
+        return evaluate(*arguments, **options)
+
+    monkeypatch.setattr(PartitionedLikelihood, "evaluate", look)
+    CoxPH().fit(dd.from_pandas(frame[["time", "event", "u"]], npartitions=3), ("time", "event"))
+    assert seen
+    assert not any(seen)
+
+
 @pytest.fixture(scope="module")
 def cluster():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -150,6 +245,22 @@ def test_killing_a_worker_in_mid_fit_changes_nothing(cluster, frame, monkeypatch
         monkeypatch.setattr(PartitionedLikelihood, "evaluate", kill_before_the_second_pass)
         assert_same_model(*fit_both(frame, dd.from_pandas(frame, npartitions=4), ties="efron"), frame)
     assert len(passes) == 2
+
+
+def test_losing_every_worker_is_named(frame, monkeypatch):
+    evaluate = PartitionedLikelihood.evaluate
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    monkeypatch.setattr("coxcert.outofcore.backends.ABANDONED_SECONDS", 1.5)
+    with distributed.LocalCluster(**options) as small, distributed.Client(small):
+
+        def lose_them(*arguments, **options):
+            small.scale(0)
+            small.sync(small._correct_state)
+            return evaluate(*arguments, **options)
+
+        monkeypatch.setattr(PartitionedLikelihood, "evaluate", lose_them)
+        with pytest.raises(RuntimeError, match="no worker is left"):
+            CoxPH().fit(dd.from_pandas(frame[["time", "event", "u"]], npartitions=2), ("time", "event"))
 
 
 def test_what_goes_wrong_is_named(cli, frame, tmp_path, monkeypatch):

@@ -1,11 +1,16 @@
 """`coxcert probe`, and the whitelist behind it."""
 
 import json
+import tempfile
+from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 
 import coxcert
-from coxcert.checks.attacking import probing
+from coxcert.checks.attacking import fuzzing, probing
 from coxcert.checks.attacking.bounds import parse_bound
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.expressions import evaluate
@@ -99,3 +104,25 @@ def test_what_is_outside_the_whitelist_is_refused(cli, tmp_path, bound, cause):
 def test_unknown_hypotheses_and_simulated_claims_are_refused(cli):
     assert "window (r <= 1 - q)" in cli("probe", "B.2/gradient", "--drop", "small")[2]
     assert "simulation" in cli("probe", "3.1/rate", "--bound", "1")[2]
+
+
+@settings(max_examples=1)
+@given(st.just(5))
+def test_inside_a_hypothesis_test_the_callers_home_stays(seed):
+    def home():
+        found = storage_directory(intent_to_write=False)
+        return getattr(found, "path", found)
+
+    before = home()
+    with tempfile.TemporaryDirectory() as mine:
+        set_hypothesis_home_dir(mine)
+        try:
+            assert not coxcert.probe("A/softplus-identities", seed=seed).refuted
+            assert len(fuzzing.draw(CLAIMS["B.4/gradient"], 3, seed)) == 3
+            assert home() == Path(mine)
+        finally:
+            set_hypothesis_home_dir(before)
+
+
+def test_an_exponent_beyond_any_decimal_is_refused(cli):
+    assert "outside the limits" in cli("probe", "B.4/gradient", "--bound", "1e999999999999999999999")[2]
