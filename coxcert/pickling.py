@@ -70,9 +70,9 @@ def from_plain(stored: State) -> Fitted:
         strata=stored["strata"] and Category(**stored["strata"]),
         weights=stored["weights"] and Number(**stored["weights"]),
     )
-    certificate = stored["fit"]["certificate"] and Certificate(**stored["fit"]["certificate"])
-    fit = Fit(**_arrays(stored["fit"]) | {"certificate": certificate})
-    model = Model(schema, fit, Baseline(**_arrays(stored["baseline"])), Options(**stored["options"]))
+    fit = _arrays(stored["fit"])
+    fit["certificate"] = fit["certificate"] and Certificate(**fit["certificate"])
+    model = Model(schema, Fit(**fit), Baseline(**_arrays(stored["baseline"])), Options(**stored["options"]))
     return Fitted(model, Features(**stored["features"]), stored["strata_position"])
 
 

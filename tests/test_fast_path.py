@@ -43,6 +43,47 @@ def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch):
     assert quick.null_value() == pytest.approx(cohort.null_value())
 
 
+def gives_way(cohort, beta):
+    """Whether the binned pass hands over to the ordinary one. Either way, the results must be the ordinary ones."""
+    expected, jumps, calls = cohort.evaluate(beta), cohort.baseline(beta).log_jumps, []
+    cohort.evaluate = lambda *arguments, **options: calls.append(1) or expected
+    for ours, right in zip(cohort.quickest().evaluate(beta), expected, strict=True):
+        np.testing.assert_allclose(ours, right, rtol=1e-10, atol=1e-9)
+    np.testing.assert_allclose(cohort.baseline(beta).log_jumps, jumps, atol=1e-10)
+    return bool(calls)
+
+
+@pytest.mark.parametrize("efron", [False, True])
+@pytest.mark.parametrize("strata", [None, np.arange(600) % 7])
+@pytest.mark.parametrize("time", [TIME[:600], np.ceil(9 * TIME[:600])], ids=["distinct", "tied"])
+def test_on_an_ordinary_cohort_the_binned_pass_does_the_work_itself(efron, strata, time, block_size):
+    assert not gives_way(CohortLikelihood(X[:600], time, EVENT[:600], strata, efron=efron), np.full(4, 0.3))
+
+
+@pytest.mark.parametrize(("strata", "limit"), [(None, 1e50), (np.arange(600) % 2, 1e8)])
+@pytest.mark.parametrize("sign", [-1, 1])
+@pytest.mark.parametrize("beyond", [False, True])
+def test_the_binned_pass_gives_way_when_one_weight_is_out_of_range(strata, limit, sign, beyond):
+    weights = np.where(np.arange(600) == 0, (limit * (30 if beyond else 1 / 30)) ** sign, 1)
+    cohort = CohortLikelihood(X[:600], np.arange(600.0), np.arange(600) >= 0, strata, weights)
+    assert (cohort.quickest()._sweep(np.zeros(4)) is None) == beyond
+
+
+@pytest.mark.parametrize(("offset", "expected"), [(5, False), (20, True)])
+def test_the_binned_pass_gives_way_when_one_columns_hessian_would_cancel(offset, expected):
+    cohort = CohortLikelihood(X[:600] + np.array([0, offset, 0, 0]), TIME[:600], EVENT[:600])
+    assert gives_way(cohort, np.full(4, 0.1)) == expected
+
+
+def test_the_grouped_hessian_is_close_to_the_exact_one():
+    cohort, beta = CohortLikelihood(X, TIME, EVENT), np.full(4, 0.3)
+    quick = cohort.quickest()
+    quick.evaluate(beta, hessian=False)
+    assert (
+        1e-9 < np.abs(np.linalg.solve(cohort.evaluate(beta).hessian, quick.grouped_hessian()) - np.eye(4)).max() < 3e-3
+    )
+
+
 @settings(max_examples=40)
 @given(
     st.integers(0, 10**6), st.sampled_from([1e-300, 1, 1e50]), st.sampled_from([2, 9, 17]), st.sampled_from([1, 1e12])

@@ -145,3 +145,10 @@ def test_a_reference_may_hold_equals_signs(cli):
     output = cli("fit", "c.csv", *OUTCOME, "--reference", "age>=60=>=60", "--reference", "grade=mid", "--json")[1]
     assert list(json.loads(output)["coef"])[2:] == ["grade=high", "grade=low", "age>=60=<60"]
     assert "COLUMN=LEVEL" in cli("fit", "c.csv", *OUTCOME, "--reference", "mid")[2]
+
+
+def test_dropped_rows_do_not_change_the_default_reference(cli):
+    frame = FRAME.assign(grade=np.where(ROW == 7, "other", np.array(["2", "10"])[ROW % 2]), bmi=FLAWED["bmi"])
+    frame.to_csv("c.csv", index=False)
+    output = cli("fit", "c.csv", *OUTCOME, "--categorical", "grade", "--drop-missing", "--json")[1]
+    assert "grade=2" in json.loads(output)["coef"]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
@@ -33,7 +34,7 @@ _HOME_LOCK = threading.RLock()
 def _scratch_home() -> Iterator[None]:
     """Hypothesis keeps caches in the working directory unless it is given another place. The caller's is put back."""
     with _HOME_LOCK, tempfile.TemporaryDirectory(prefix="coxcert-") as folder:
-        home = storage_directory(intent_to_write=False)
+        home: Any = storage_directory(intent_to_write=False)
         set_hypothesis_home_dir(Path(folder))
         try:
             yield

@@ -102,6 +102,7 @@ class Cells:
     def __init__(self, name: str, values: pa.ChunkedArray | Floats, places: Places, *, literal: bool = False) -> None:
         self.name, self.places, self.rows, self._given = name, places, len(values), values
         self.declared: list[Any] | None = None
+        self._values: Any
         self._values, self.form = (values, Form.NUMBER) if isinstance(values, np.ndarray) else _stored(values)
         if not isinstance(values, np.ndarray) and pa.types.is_dictionary(values.type):
             self.declared = [level for chunk in values.chunks for level in _as_python(chunk.dictionary.drop_null())]
@@ -118,7 +119,7 @@ class Cells:
     def spot(self, wrong: Bools) -> Spot | None:
         if not (count := int(np.count_nonzero(wrong))):
             return None
-        index = wrong.argmax(keepdims=True)
+        index = wrong.argmax(axis=0, keepdims=True)
         value = self._values[index[0]] if isinstance(self._values, np.ndarray) else self._values[int(index[0])].as_py()
         text = "" if value is None else excerpt(spell(value).strip(INVISIBLE))
         return Spot(count, int(self.places.of(index)[0]), self.places.within, text)
@@ -127,7 +128,7 @@ class Cells:
     def bits(self) -> int:
         """The width of the floats that the numbers are stored in; 64 for an exact type."""
         floating = not isinstance(self._values, np.ndarray) and pa.types.is_floating(self._values.type)
-        return int(self._values.type.bit_width) if floating else 64  # type: ignore[union-attr]
+        return int(self._values.type.bit_width) if floating else 64
 
     @cached_property
     def absent(self) -> Bools:
@@ -203,11 +204,11 @@ class Cells:
     @cached_property
     def _plain(self) -> tuple[Any, Floats] | None:
         """A shortcut, where Arrow reads every cell as a number: the cleaned text, and those numbers."""
-        for prepare in (lambda text: text, self._cleaned):
+        for clean in (False, True):
             try:
                 # Arrow is slow to fail on a whole column, so the first cells go ahead.
-                _floats(prepare(self._values[:100]))
-                numbers = _floats(text := prepare(self._values))
+                for cells in (self._values[:100], self._values):
+                    numbers = _floats(text := self._cleaned(cells) if clean else cells)
             except pa.ArrowInvalid:
                 continue
             if np.count_nonzero(np.isnan(numbers)) == text.null_count:

@@ -249,7 +249,9 @@ class _Decider:
 
     def _category(self, facts: Facts) -> Category:
         levels = facts.levels or Counter()
-        category = Category(facts.name, in_level_order(levels), numeric=Form.NUMBER in facts.forms)
+        # A word makes the order that of text, even if its rows are dropped: the reference does not depend on that.
+        order = tuple(sorted(levels)) if facts.count("word") else in_level_order(levels)
+        category = Category(facts.name, order, numeric=Form.NUMBER in facts.forms)
         if Form.TEXT in facts.forms and facts.declared is None and (twins := _twins(levels)):
             rare, common = twins
             message = (

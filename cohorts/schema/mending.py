@@ -110,7 +110,7 @@ def _with_fixes(request: Request, selection: Selection, problems: list[Problem])
     references = [(renamed.get(name, name), level) for name, level in map(finder.split, request.reference)]
     return replace(
         request,
-        **{role: renamed.get(name, name) for role, name in request.roles.items()},  # type: ignore[arg-type]
+        **{role: renamed.get(name, name) for role, name in request.roles.items()},
         covariates=covariates,
         categorical=tuple(dict.fromkeys(renamed.get(name, name) for name in categorical if stored(name) not in gone)),
         reference=tuple(f"{name}={level}" for name, level in references if not {name, stored(name)} & unreferenced),

@@ -50,12 +50,12 @@ def _names(text: str | None) -> tuple[str, ...] | None:
 def request_of(context: typer.Context) -> Request:
     """From those of the command's options that have a field's name."""
     given = {field.name: context.params[field.name] for field in fields(Request) if field.name in context.params}
-    lists = {
+    given |= {
         "covariates": _names(given["covariates"]),
         "categorical": _names(given["categorical"]) or (),
         "reference": tuple(given["reference"] or ()),
     }
-    return Request(**given | lists)
+    return Request(**given)
 
 
 def _option_words(name: str, value: Any) -> list[str]:

@@ -106,7 +106,7 @@ def _fail(error: Exception) -> NoReturn:
 def _discard_output() -> None:
     """Python would try the failed output again as it exits, and complain."""
     if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
 @contextmanager

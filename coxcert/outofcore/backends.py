@@ -15,6 +15,8 @@ from dask.delayed import Delayed, delayed
 from threadpoolctl import threadpool_limits
 
 from ..cohorts.errors import Failure, InputError
+from ..cohorts.schema.columns import Columns
+from ..solver.arrays import Ints
 from .scratch import Scratch, Shelf
 from .shuffle import Sorting
 
@@ -47,10 +49,10 @@ class _Threads:
         """Each partition is written in the order of the blocks, and a block then gathers its slice of each."""
         width, shelf = sorting.width, Shelf(self._blocks)
 
-        def deal(columns: Any) -> np.ndarray:
+        def deal(columns: Columns) -> Ints:
             rows, block = sorting.rows_and_blocks(columns)
             start = self._dealt.append(rows.take(np.argsort(block, kind="stable"), axis=0).data)
-            return start + 8 * width * np.append(0, np.cumsum(np.bincount(block, minlength=sorting.count)))
+            return np.cumsum([start, *(8 * width * np.bincount(block, minlength=sorting.count))])
 
         edges = np.array(self.compute([delayed(deal)(part) for part in partitions]))
 

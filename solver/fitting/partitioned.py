@@ -40,7 +40,7 @@ class PartitionedLikelihood:
         self._map, self._count, self._pilot = map_blocks, blocks, pilot
         self.rows, self.tolerance, self.efron = rows, tolerance, efron
         outlines: Sequence[Outline] = self.on_each(attrgetter("outline"))
-        self.magnitudes = sum(outline.column_sizes for outline in outlines) / np.float64(rows)
+        self.magnitudes: Floats = np.sum([outline.column_sizes for outline in outlines], axis=0) / rows
         self._pieces = pieces = [piece for outline in outlines for piece in outline.pieces]
         places = [(block, piece.place) for block, outline in enumerate(outlines) for piece in outline.pieces]
 
@@ -102,7 +102,8 @@ class PartitionedLikelihood:
         (log_weights, *_), leads = self._summarise(beta, False)
         laws, own, lead_events = zip(*self._map([methodcaller("sizes", beta, lead) for lead in leads]), strict=True)
         also = (self._lead_ends, np.array(lead_events)[self._led])
-        pieces, total = [law for block in laws for law in block], reduce(Sizes.plus, own)
+        pieces = [law for block in laws for law in block]
+        total: Sizes = reduce(Sizes.plus, own)
         for piece, share in zip(
             self._layout.order, sweep(self._layout, log_weights, self.efron, also).mixture, strict=True
         ):

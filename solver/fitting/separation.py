@@ -40,10 +40,10 @@ def _overshoot(objective: Objective, origin: Point, here: Point) -> Floats:
     root = Curvature(metric).root
     shares, axes = np.linalg.eigh(root.T @ here.objective.hessian @ root)
     flat = root @ axes[:, shares < VANISHED]
-    part = np.asarray(flat @ (flat.T @ metric @ here.beta))
+    part: Floats = np.asarray(flat @ (flat.T @ metric @ here.beta))
     # An extreme value also takes its curvature away, but leaves an optimum that the loss rises beyond.
     if part.any() and objective.at(here.beta + part, hessian=False).objective.value > here.objective.value + SPENT:
-        return 0 * part
+        return np.zeros_like(part)
     return part
 
 
