@@ -13,7 +13,7 @@ MAX_FILE_COLUMNS = 100_000
 # Squares and products of larger numbers overflow.
 MAX_SIZE = 1e100
 MAX_UNPACKED_BYTES = 2 << 30
-MAX_SHEET_ROWS = 1_048_576
+MAX_SHEET_ROWS, MAX_SHEET_COLUMNS = 1_048_576, 16_384
 
 
 def usable_memory() -> int:

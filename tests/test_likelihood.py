@@ -188,3 +188,25 @@ def test_one_extreme_value_leaves_the_fit_of_the_rest(extreme, block_size):
     assert whole.log_likelihood == pytest.approx(rest.log_likelihood, abs=1e-7)
     assert not whole.diverging.any()
     assert whole.certificate is not None or extreme > 1e7
+
+
+@pytest.mark.parametrize("offset", [1e9, -1e9])
+def test_one_far_column_is_centred_and_keeps_its_digits(offset):
+    x, *rest = random_cohort(0, 41)
+    x, beta = np.round(8 * x) / 8, np.array([0.7, -0.4])
+    near, far = CohortLikelihood(x, *rest), CohortLikelihood(x + np.array([offset, 0]), *rest)
+    np.testing.assert_allclose(far.evaluate(beta).gradient, near.evaluate(beta).gradient, rtol=1e-12)
+    assert far.reach(np.eye(2)) == pytest.approx(near.reach(np.eye(2)))
+    assert far.magnitudes.max() < 2
+
+
+def test_the_baseline_is_that_of_its_own_coefficients_and_not_of_the_last_pass():
+    used, fresh = (CohortLikelihood(*random_cohort(0)) for _ in range(2))
+    used.evaluate(np.ones(2))
+    np.testing.assert_array_equal(used.baseline(np.zeros(2)).log_jumps, fresh.baseline(np.zeros(2)).log_jumps)
+
+
+def test_there_is_no_pilot_from_strata_without_events():
+    strata = np.arange(12_000) // 2
+    likelihood = CohortLikelihood(np.arange(12_000.0)[:, None] % 7, np.ones(12_000), strata % 6 == 1, strata)
+    assert likelihood.pilot() is None

@@ -21,6 +21,8 @@ from .table import HEADER_SEARCH_ROWS, Header, Table, and_more, header_score
 DELIMITERS = ",;\t| "
 HEAD_CHARACTERS = 4_000_000
 ROWS_AT_ONCE = 20_000
+# Beyond this many rows of the wrong length, the rest is not worth reading.
+MAX_MISFITS = 1001
 # Reading holds the text a few times over, and each cell has an offset, a number and a place in the model matrix.
 TEXT_COPIES, BYTES_PER_CELL = 4, 20
 TOO_LARGE = "Convert it to Parquet, which can be fitted out of core."
@@ -120,6 +122,13 @@ def _has_row_name(row: Sequence[str], names: Sequence[str]) -> bool:
     return len(row) == len(names) + 1 and bool(row[-1].strip()) and row[0].strip('" ').isalnum()
 
 
+def _misfit_message(number: int, row: list[str], more: str, width: int) -> str:
+    return (
+        f"Row {number}{more} has {len(row)} fields where the header has {width}: '{' | '.join(row)[:80]}'. Remove it "
+        "if it is a note or a total, and put quotes around any value that holds the delimiter."
+    )
+
+
 def _read_irregular(rows: Iterator[list[str]]) -> Table:
     """A row with too few or too many fields has shifted its values. It is a flaw, and the other rows are read on."""
     names = [tidy(name) for name in next(rows)]
@@ -143,6 +152,8 @@ def _read_irregular(rows: Iterator[list[str]]) -> Table:
             names, named = ["", *names], named + 1
         if len(row) < named or any(cell.strip() for cell in row[len(names) :]):
             first_misfit, misfits = first_misfit if misfits else (number, row), misfits + 1
+            if misfits > MAX_MISFITS:
+                raise InputError(_misfit_message(*first_misfit, f" (and over {MAX_MISFITS - 1:,} more)", len(names)))
             continue
         numbers.append(number)
         batch.append(row)
@@ -151,13 +162,6 @@ def _read_irregular(rows: Iterator[list[str]]) -> Table:
     flush()
     header = Header(names)
     if misfits:
-        number, row = first_misfit
-        header.flaws.append(
-            Problem(
-                f"Row {number}{and_more(misfits)} has {len(row)} fields where the header has {len(names)}: "
-                f"'{' | '.join(row)[:80]}'. Remove it if it is a note or a total, and put quotes around any value "
-                "that holds the delimiter."
-            )
-        )
+        header.flaws.append(Problem(_misfit_message(*first_misfit, and_more(misfits), len(names))))
     columns = [pa.chunked_array(column) for column in zip(*chunks, strict=True)]
     return Table(header, columns, np.array(numbers, dtype=np.intp))

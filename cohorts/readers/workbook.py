@@ -17,11 +17,12 @@ from openpyxl import load_workbook
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from ..errors import InputError, Problem, unknown_name
-from ..limits import MAX_SHEET_ROWS, require_file_width, require_memory, require_unpacked_size
+from ..limits import MAX_SHEET_COLUMNS, MAX_SHEET_ROWS, require_file_width, require_memory, require_unpacked_size
 from ..spelling import ERROR_WORDS, INVISIBLE, MISSING_WORDS, spell, tidy
 from .table import HEADER_SEARCH_ROWS, Header, Table, and_more, header_score
 
 BYTES_PER_CELL = 80
+SHEET_PART = re.compile(r"sheet[^/]*\.xml$|/worksheets/[^/]+\.xml$")
 DAMAGED = (zipfile.BadZipFile, zlib.error, OSError, EOFError, LookupError, ValueError, TypeError, SyntaxError)
 # Stands for a formula that was never calculated.
 UNCALCULATED = object()
@@ -60,19 +61,26 @@ def _is_blank(value: object) -> bool:
     return value is None or (isinstance(value, str) and not value.strip(INVISIBLE))
 
 
-def _check_size(archive: zipfile.ZipFile, part: str) -> None:
-    """From the sheet's raw bytes, which takes a hundredth of the time that parsing them does."""
-    rows = cells = furthest = 0
-    with archive.open(part) as source:
-        while chunk := source.read(1 << 24):
-            rows, cells = rows + chunk.count(b"row>") + chunk.count(b"<row/>"), cells + chunk.count(b"c>")
-            furthest = max([furthest, *map(int, re.findall(rb'row r="(\d{7,20})"', chunk))])
-            # A row without attributes counts twice, by its start and by its end.
-            if max(rows // 2, furthest) > MAX_SHEET_ROWS:
-                raise InputError(
-                    f"A sheet goes beyond Excel's limit of {MAX_SHEET_ROWS:,} rows. Save it again, as CSV or Parquet."
-                )
-    require_memory(BYTES_PER_CELL * cells, f"Its {cells:,} cells", "Save it as CSV or Parquet.")
+def _check_size(archive: zipfile.ZipFile) -> None:
+    """From the sheets' raw bytes, which takes a hundredth of the time that parsing them does."""
+    require_unpacked_size(size := sum(part.file_size for part in archive.infolist()))
+    require_memory(2 * size, "Unpacking it", "Save it as CSV or Parquet.")
+    for part in filter(SHEET_PART.search, archive.namelist()):
+        rows = cells = furthest = 0
+        with archive.open(part) as source:
+            while chunk := source.read(1 << 24):
+                rows, cells = rows + _count_tags(chunk, b"row"), cells + _count_tags(chunk, b"c")
+                furthest = max([furthest, *map(int, re.findall(rb'row r="(\d{7,20})"', chunk))])
+                if max(rows, furthest) > MAX_SHEET_ROWS or cells > MAX_SHEET_COLUMNS * (rows + 1):
+                    raise InputError(
+                        f"A sheet goes beyond Excel's limits of {MAX_SHEET_ROWS:,} rows and {MAX_SHEET_COLUMNS:,} "
+                        "columns. Save it again, as CSV or Parquet."
+                    )
+                require_memory(BYTES_PER_CELL * cells, "Its cells", "Save it as CSV or Parquet.")
+
+
+def _count_tags(chunk: bytes, name: bytes) -> int:
+    return sum(chunk.count(b"<" + prefix + name + end) for prefix in (b"", b"x:") for end in (b" ", b">", b"/"))
 
 
 def _header_of(rows: Iterator[tuple[int, Row]], wanted: Sequence[str]) -> tuple[tuple[int, int], int]:
@@ -88,10 +96,9 @@ def read_workbook(data: bytes, wanted: Sequence[str], sheet: str | None) -> Tabl
             warnings.filterwarnings("ignore", module="openpyxl")
             if any(part.flag_bits & 1 for part in archive.infolist()):
                 raise InputError("It is a zip file with a password. Save it without one, as xlsx or CSV.")
-            require_unpacked_size(size := sum(part.file_size for part in archive.infolist()))
-            require_memory(2 * size, "Unpacking it", "Save it as CSV or Parquet.")
             if "[Content_Types].xml" not in archive.namelist():
                 raise InputError("It is a zip or OpenDocument file, not xlsx. Unpack it, or save it as xlsx or CSV.")
+            _check_size(archive)
             return _read_sheet(archive, load_workbook(BytesIO(data), read_only=True, data_only=True), wanted, sheet)
     except InputError:
         raise
@@ -108,7 +115,6 @@ def _read_sheet(archive: zipfile.ZipFile, book: Any, wanted: Sequence[str], chos
     rivals = [name for name in found if found[name][0][0] == found[best][0][0] > 0]
     if len(rivals) > 1:
         raise InputError(f"The sheets {', '.join(rivals)} all have these columns. Choose one with --sheet.")
-    _check_size(archive, book[best]._worksheet_path)
     main = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
     # XlsxWriter's signature. A spreadsheet program that saves the file replaces it.
     return _as_table(_rows(book[best], b'<calcPr calcId="124519" fullCalcOnLoad="1"' in main), found[best][1])

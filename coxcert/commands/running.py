@@ -87,7 +87,7 @@ def _fail(error: Exception) -> NoReturn:
     if isinstance(error, InputError | Failure):
         message = "\n".join([str(error), *getattr(error, "__notes__", ())])
     elif isinstance(error, MemoryError):
-        message = "The memory ran out. Use fewer rows or columns; a Parquet source can be fitted with --out-of-core."
+        message = "The memory ran out. Use fewer rows or columns, or Parquet in small row groups with --out-of-core."
     elif isinstance(error, OSError):
         message = f"{error.filename or 'Reading or writing'}: {error.strerror or error}."
         if error.filename is None:
