@@ -68,7 +68,8 @@ class Claim:
     """`statement` is the relation that tightness and probes are about; `also` lists further conclusions.
 
     `setting` names the kind of instance. A scalar claim has a `domain`, on which the prover takes it whole.
-    A simulated one names the `study` that gives its cases.
+    A simulated one names the `study` that gives its cases, and the `schedule` that its runs follow by construction.
+    Its `predictions` are no part of the theorem: they only give the simulation its power.
     """
 
     id: str
@@ -85,6 +86,8 @@ class Claim:
     restated_in: tuple[str, ...] = ()
     ours: bool = False
     study: str = ""
+    schedule: tuple[Relation, ...] = ()
+    predictions: tuple[Relation, ...] = ()
 
     @property
     def lhs(self) -> sp.Expr:
@@ -103,7 +106,7 @@ class Claim:
             raise KeyError(f"{self.id} has no hypothesis {mutant.drop}")
         statement = self.statement if mutant.rhs is None else relation(self.lhs, self.statement.rel_op, mutant.rhs)
         hypotheses = {name: condition for name, condition in self.hypotheses.items() if name != mutant.drop}
-        return replace(self, statement=statement, hypotheses=hypotheses, also=())
+        return replace(self, statement=statement, hypotheses=hypotheses, also=(), predictions=())
 
 
 def false_bounds(*bounds: Any) -> tuple[Mutant, ...]:

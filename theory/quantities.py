@@ -126,6 +126,8 @@ var_a = _measured("var_a", r"\operatorname{Var}_\pi(a)", "variance of a under th
 value_error = _measured("value_error", r"(J-J_\rho)", "exact minus profiled objective")
 largest_shift_gap = _measured("largest_shift_gap", r"\max_k(F_k-s_{k,\rho})", "log-normaliser minus optimal shift")
 smallest_shift_gap = _measured("smallest_shift_gap", r"\min_k(F_k-s_{k,\rho})", "log-normaliser minus optimal shift")
+shift_height = _measured("shift_height", r"\max_ks_{k,\rho}", "highest optimal shift")
+shift_depth = _measured("shift_depth", r"\max_k(-s_{k,\rho})", "depth of the lowest optimal shift")
 shift_curvature = _measured("shift_curvature", r"\min_k\mathbb{E}_k[w(1-\rho w)]", "curvature at the optimal shift")
 profile_curvature = _measured("profile_curvature", r"\lambda_{\min}(\nabla^2J_\rho)", "least curvature of the profile")
 sample_smoothness = _measured(
@@ -227,6 +229,7 @@ last_excess = _measured("last_excess", r"\mathbb{E}[J(\theta_{T+1})-J(\theta^\st
 joint_mse = _measured("joint_mse", r"\mathbb{E}\|z_{T+1}-z_\rho\|_P^2", "mean squared error in parameter and shifts")
 surrogate_mse = _measured("surrogate_mse", r"\mathbb{E}\|\theta_{T+1}-\theta_\rho\|^2", "the same in the parameter")
 exact_mse = _measured("exact_mse", r"\mathbb{E}\|\beta_{T+1}-\beta^\star\|^2", "mean squared error from the exact fit")
+exact_error = _measured("exact_error", r"\mathbb{E}\|\beta_{T+1}-\beta^\star\|", "mean distance from the exact fit")
 cox_excess = _measured("cox_excess", rf"\mathbb{{E}}[{_EXACT}(\beta_{{T+1}})-{_EXACT}(\beta^\star)]", "its excess loss")
 stationary_ratio = _measured(
     "stationary_ratio",
@@ -239,6 +242,7 @@ shift_stationary_ratio = _measured(
 smoothness_ratio = _measured(
     "smoothness_ratio", r"\max\frac{\text{excess}}{\text{squared error}}", "its largest value among the runs"
 )
+minimiser_slope = _measured("minimiser_slope", r"\|\nabla J(\theta^\star)\|", "gradient at the exact minimiser")
 margin = _measured(
     "margin", r"\operatorname{dist}(\theta^\star,\partial\Theta)", "the minimiser's distance from the boundary"
 )

@@ -58,14 +58,20 @@ def _admissible(claim: Claim, study: Study, fault: str | None = None) -> list[Ca
 def _is_caught(claim: Claim, mutant: Mutant, study: Study) -> bool:
     target = claim if mutant.fault else claim.mutated(mutant)
     cases = _admissible(target, study, mutant.fault)
-    return any(within_intervals(relation, case) is Status.VIOLATED for case in cases for relation in target.conclusions)
+    return any(
+        within_intervals(relation, case) is Status.VIOLATED
+        for case in cases
+        for relation in (*target.conclusions, *target.predictions)
+    )
 
 
 def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
     """The claim's entry in results.json. A Monte Carlo miss is no counterexample, so it leaves the claim undecided."""
     study = run_study(claim.study, scale, seed)
     cases = _admissible(claim, study)
-    outcomes = {within_intervals(relation, case) for case in cases for relation in claim.conclusions}
+    outcomes = {
+        within_intervals(relation, case) for case in cases for relation in (*claim.conclusions, *claim.predictions)
+    }
     doubts = {
         "its hypotheses held in no simulation": not cases,
         "a simulation contradicts it": Status.VIOLATED in outcomes,

@@ -50,6 +50,7 @@ CONVEX_RATE = Claim(
     title="The averaged iterate, convex case",
     setting="simulation",
     study="averaged",
+    schedule=(relation(rho, "==", 1 / sqrt(T)), relation(eta, "==", 1 / (4 * C * sqrt(T)))),
     hypotheses={"horizon": relation(T, ">=", 64 * kappa**2)},
     statement=relation(Q.averaged_excess, "<=", CONVEX_BOUND / sqrt(T)),
     rests_on=("3.1/recursion", "A.1/value-lower", "A.1/value-upper"),

@@ -47,7 +47,7 @@ CONSTANT_STEP = Claim(
         "contraction": relation(eta, "<=", 1 / mu),
     },
     statement=relation(Q.joint_mse, "<=", exp(-mu * eta * T) * D2 + 2 * eta * V / mu),
-    also=STATIONARY,
+    predictions=STATIONARY,
     rests_on=("3.2/recursion",),
     steps=(
         algebra(
@@ -65,6 +65,7 @@ CONSTANT_STEP = Claim(
     mutants=(*false_bounds(exp(-mu * eta * T) * D2), *FAULTS),
 )
 
+SCHEDULE = (relation(rho, "==", Q.rho_T), relation(eta, "==", Q.rho_T / (4 * C)))
 SCHEDULED = {**LONG_ENOUGH, **PROFILE_CURVATURE, "softplus": relation(Q.rho_T * kappa, "<=", Rational(1, 8))}
 
 
@@ -91,9 +92,10 @@ STRONG_RATE = Claim(
     title="The last iterate, on the schedule",
     setting="simulation",
     study="scheduled",
+    schedule=SCHEDULE,
     hypotheses=SCHEDULED,
     statement=relation(Q.surrogate_mse, "<=", stochastic_error(D2, V, mu)),
-    also=STATIONARY,
+    predictions=STATIONARY,
     rests_on=("3.2/constant-step",),
     steps=SCHEDULE_STEPS,
     mutants=false_bounds(D2 / T**2),

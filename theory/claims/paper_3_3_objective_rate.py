@@ -4,8 +4,8 @@ from .. import quantities as Q
 from ..claim import Claim, false_bounds, relation, textbook
 from ..quantities import D2, L_J, T, V, gamma, kappa, mu, rho
 from .paper_3_1_convex_rate import APPROXIMATION_ERROR
-from .paper_3_2_strongly_convex_rate import SCHEDULED, stochastic_error
-from .shared import INTERIOR, SQUARE_OF_SUM
+from .paper_3_2_strongly_convex_rate import SCHEDULE, SCHEDULED, stochastic_error
+from .shared import SQUARE_OF_SUM
 
 OBJECTIVE_RATE = Claim(
     id="3.3/rate",
@@ -13,7 +13,8 @@ OBJECTIVE_RATE = Claim(
     title="The objective at the last iterate",
     setting="simulation",
     study="scheduled",
-    hypotheses={**SCHEDULED, **INTERIOR},
+    schedule=SCHEDULE,
+    hypotheses={**SCHEDULED, "stationary": relation(Q.minimiser_slope, "==", 0)},
     statement=relation(
         Q.last_excess, "<=", L_J * stochastic_error(D2, V, mu) + 16 * L_J * Q.rho_T * kappa / (7 * gamma)
     ),

@@ -103,7 +103,7 @@ CURVATURE = Claim(
 
 SHARP_CURVATURE = sharper(
     CURVATURE,
-    X**2 * ((24 - 16 * sqrt(2)) * epsilon**2 + 8 * rho * GROUP_MOMENT),
+    X**2 * ((6 - 4 * sqrt(2)) * epsilon**2 + 8 * rho * GROUP_MOMENT),
     hypotheses=GROUPING,
     rests_on=("B.2/curvature-sharp", "B.3/envelope-sharp", "B.4/curvature-sharp"),
     steps=(

@@ -5,7 +5,7 @@ from sympy import Rational, log, oo
 from .. import quantities as Q
 from ..claim import POSITIVE, UNIT, Claim, algebra, false_bounds, relation, textbook
 from ..quantities import K, L_q, T, delta
-from .paper_b_08_cox_convergence import COX_SCHEDULED, HALF_BOUND
+from .paper_b_08_cox_convergence import COX_SCHEDULE, COX_SCHEDULED, HALF_BOUND
 
 a, k, n, u, v, y = Q.variables("a k n u v y")
 
@@ -17,6 +17,7 @@ COX_RATE = Claim(
     title="The rate 4/5, with its constant made explicit",
     setting="simulation",
     study="cox",
+    schedule=(*COX_SCHEDULE, relation(delta, "==", Q.delta_T)),
     hypotheses={**COX_SCHEDULED, "fraction": relation(Q.c, "<", 1)},
     statement=relation(Q.exact_mse, "<=", Q.rate_constant * FOUR_FIFTHS),
     also=(relation(K, "<=", Q.k_c / Q.delta_T),),

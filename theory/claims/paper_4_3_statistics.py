@@ -65,7 +65,7 @@ SHIFTS = Claim(
     title="The number of shifts grows slowly",
     setting="simulation",
     study="statistics",
-    hypotheses={"schedule": relation(delta * N ** Rational(1, 4) * Q.ell, "==", 1)},
+    hypotheses={"schedule": relation(delta * N ** Rational(1, 4) * Q.ell, "==", 1), "factor": relation(Q.ell, ">=", 1)},
     statement=relation(K, "<=", Q.k_c * N ** Rational(1, 4) * Q.ell),
     rests_on=("B/group-count",),
     steps=COX_RATE.steps[:2],

@@ -6,7 +6,7 @@ from .. import quantities as Q
 from ..claim import POSITIVE, REAL, UNIT, Claim, algebra, false_bounds, false_without, relation, textbook
 from ..quantities import L_q, X, epsilon, r
 from .paper_b_01_nearby_risk_sets import SMALL
-from .shared import ALMOST, GROUPING, sharper
+from .shared import GROUPING, sharper
 
 a, b, D, f, t, u, y, eps = Q.variables("a b D f t u y varepsilon")
 
@@ -160,8 +160,7 @@ GROUPED_CURVATURE = Claim(
 
 SHARP_GROUPED_CURVATURE = sharper(
     GROUPED_CURVATURE,
-    (24 - 16 * sqrt(2)) * X**2 * epsilon**2,
-    ALMOST / 4,
+    TILT * X**2 * epsilon**2,
     rests_on=("B.1/hessian-sharp", "B.2/reweighting-sharp"),
     steps=(
         *TILT_STEPS,

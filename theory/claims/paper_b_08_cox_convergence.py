@@ -33,6 +33,7 @@ COX_CONTRACTION = Claim(
     mutants=(*false_bounds((1 - Q.mu_cox * eta) * Q.squared_distance), *false_without("step")),
 )
 
+COX_SCHEDULE = (relation(rho, "==", Q.rho_T_cox), relation(eta, "==", Q.eta_T_cox))
 COX_SCHEDULED = {
     **LONG_ENOUGH,
     **GROUPING,
@@ -47,9 +48,10 @@ COX_MEAN_SQUARE = Claim(
     title="The mean squared error from the exact Cox fit",
     setting="simulation",
     study="cox",
+    schedule=COX_SCHEDULE,
     hypotheses=COX_SCHEDULED,
     statement=relation(Q.exact_mse, "<=", 2 * HALF_BOUND),
-    also=STATIONARY,
+    predictions=STATIONARY,
     rests_on=("B.8/recursion", "4.1/distance"),
     steps=(*CONSTANT_STEP.steps, *SCHEDULE_STEPS, SQUARE_OF_SUM),
     mutants=(*false_bounds(2 * D2_cox / T**2), *FAULTS),
@@ -61,6 +63,7 @@ COX_OBJECTIVE = Claim(
     title="The excess Cox loss",
     setting="simulation",
     study="cox",
+    schedule=COX_SCHEDULE,
     hypotheses={**COX_SCHEDULED, **INTERIOR},
     statement=relation(Q.cox_excess, "<=", (Q.ridge + X**2) * HALF_BOUND),
     rests_on=("B.8/mean-square",),
