@@ -164,7 +164,8 @@ Module cox.
     Definition m := count (events (data I)).
     Definition failure_times := count (nodup Nat.eq_dec (map time (events (data I)))).
     Definition normaliser_gap := within_groups (fun u v => Rabs (value (a u) (beta I) - value (a v) (beta I))).
-    Definition gradient_gap := within_groups (fun u v => distance d (gradient (a u) (beta I)) (gradient (a v) (beta I))).
+    Definition gradient_gap :=
+      within_groups (fun u v => distance d (gradient (a u) (beta I)) (gradient (a v) (beta I))).
     Definition hessian_gap :=
       within_groups (fun u v => operator_norm d (matrix_difference (hessian (a u) (beta I)) (hessian (a v) (beta I)))).
     Definition group_moment := largest (group_indices P) (fun k => moment (group_law P k) (group_losses P k (beta I))).
@@ -191,10 +192,12 @@ Module cox_box.
     base_valid : cox.valid I;
     projects : projects_onto (cox.d I) (cox.domain I) (project I);
     eta_range : 0 <= eta I;
-    M_bounds : forall j b, In j (subjects (cox.data I)) -> cox.domain I b -> Rabs (dot (cox.d I) (covariates j) b) <= M I;
+    M_bounds : forall j b, In j (subjects (cox.data I)) -> cox.domain I b ->
+      Rabs (dot (cox.d I) (covariates j) b) <= M I;
     B_0_bounds : forall b, cox.domain I b -> norm (cox.d I) b <= B_0 I;
     diameter_bounds : forall x y, cox.domain I x -> cox.domain I y -> distance (cox.d I) x y <= diameter I;
-    nu_0_bounds : forall b, cox.domain I b -> nu_0 I <= lambda_min (cox.d I) (hessian (exact_objective (cox.data I) 0) b);
+    nu_0_bounds : forall b, cox.domain I b ->
+      nu_0 I <= lambda_min (cox.d I) (hessian (exact_objective (cox.data I) 0) b);
     margin_bounds : forall b, distance (cox.d I) b (beta_star I) < margin I -> cox.domain I b;
     z_feasible : feasible (cox.P I) (cox.domain I) (M I) (z I);
     beta_star_minimises : minimises (cox.domain I) (value (cox.exact I)) (beta_star I);

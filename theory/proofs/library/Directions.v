@@ -102,7 +102,9 @@ Section RiskWeights.
   Qed.
 
   Lemma moment_ge_1 : 1 <= moment mu L.
-  Proof. pose proof (E_square mu is (risk_weight mu L)) as jensen. rewrite mean_risk_weight in jensen. unfold moment. lra. Qed.
+  Proof.
+    pose proof (E_square mu is (risk_weight mu L)) as jensen. rewrite mean_risk_weight in jensen. unfold moment. lra.
+  Qed.
 
   (** The law that is tilted by exp L. *)
   Definition tilted : law A := {| outcomes := outcomes mu; chance a := chance mu a * risk_weight mu L a |}.
