@@ -109,7 +109,8 @@ Section OneLaw.
     replace (E mu _) with (upper (exp (F - s))) by (apply E_ext; intros; now rewrite <- exp_margin).
     change (softplus (kappa * rho) (F - s)) with (lower (exp (F - s))).
     enough (lower (exp (F - s)) - lower 0 <= upper (exp (F - s)) - upper 0) by lra.
-    apply (rise_le lower (fun c => / (1 + kappa * rho * c)) upper (fun c => E mu (fun a => W a / (1 + rho * (c * W a))))).
+    apply (rise_le lower (fun c => / (1 + kappa * rho * c))
+                   upper (fun c => E mu (fun a => W a / (1 + rho * (c * W a))))).
     - left. apply exp_pos.
     - intros c [nonnegative _]. assert (0 <= kappa * rho * c) by (apply Rmult_le_pos; lra).
       unfold lower. set (a := kappa * rho) in *. auto_derive; [lra | field; lra].
