@@ -127,6 +127,7 @@ Section Cox.
     intros bounded. fold (bend d x u (exact_objective C lambda)). unfold exact_objective.
     rewrite bend_add, bend_average, bend_cox_regulariser, Rmult_plus_distr_r. apply Rplus_le_compat_l.
     termwise i event. rewrite <- (Rplus_0_l (X ^ 2)). apply log_mean_exp_bend_le; [now apply risk_set_is_law |].
-    intros j member%at_risk_is_subject. split; [| now apply bounded]. unfold predictor. fold d. rewrite bend_linear. lra.
+    intros j member%at_risk_is_subject. split; [| now apply bounded].
+    unfold predictor. fold d. rewrite bend_linear. lra.
   Qed.
 End Cox.
