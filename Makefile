@@ -4,10 +4,14 @@ EXTRAS_data := data
 EXTRAS_test := data,dask,test
 EXTRAS_lint := lint
 
-.PHONY: report test lint bench bench-scale peers
+.PHONY: report proofs test lint bench bench-scale peers
 
 report: .venv/installed-data
 	$(BIN)/coxcert verify --out report
+
+# Needs Coq: on Debian, the packages coq, libcoq-coquelicot and libcoq-interval.
+proofs: .venv/installed-data
+	$(BIN)/coxcert verify --proofs --out report
 
 test: .venv/installed-test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup

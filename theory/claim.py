@@ -70,6 +70,7 @@ class Claim:
     `setting` names the kind of instance. A scalar claim has a `domain`, on which the prover takes it whole.
     A simulated one names the `study` that gives its cases, and the `schedule` that its runs follow by construction.
     Its `predictions` are no part of the theorem: they only give the simulation its power.
+    `narrower` says where the record states less than the paper does; `narrowings` adds what its setting leaves out.
     """
 
     id: str
@@ -88,6 +89,7 @@ class Claim:
     study: str = ""
     schedule: tuple[Relation, ...] = ()
     predictions: tuple[Relation, ...] = ()
+    narrower: str = ""
 
     @property
     def lhs(self) -> sp.Expr:
@@ -100,6 +102,12 @@ class Claim:
     @property
     def conclusions(self) -> tuple[Relation, ...]:
         return (self.statement, *self.also)
+
+    @property
+    def narrowings(self) -> list[str]:
+        of_section_3 = self.setting == "mixture" or self.study in ("averaged", "constant step", "scheduled")
+        finite = "The groups' laws have finitely many outcomes; the paper allows any law."
+        return [*([finite] if of_section_3 else []), *([self.narrower] if self.narrower else [])]
 
     def mutated(self, mutant: Mutant) -> "Claim":
         if mutant.drop is not None and mutant.drop not in self.hypotheses:

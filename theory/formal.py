@@ -55,7 +55,7 @@ def _is_divisor(factor: sp.Expr) -> bool:
     return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp < 0)
 
 
-class _Printer:
+class Printer:
     """With `module`, a symbol is that quantity of the instance I; without, it is a variable."""
 
     def __init__(self, module: str | None) -> None:
@@ -137,7 +137,7 @@ class _Printer:
                 yield f"0 {'<=' if value.is_Pow and value.exp == sp.S.Half else '<'} {self.term(base)}"
 
 
-def _premises(claim: Claim, printer: _Printer) -> list[str]:
+def _premises(claim: Claim, printer: Printer) -> list[str]:
     ends = [(own.lower, own.variable) for own in claim.domain] + [(own.variable, own.upper) for own in claim.domain]
     ranges = [f"{printer.term(low)} < {printer.term(high)}" for low, high in ends if not {low, high} & {sp.oo, -sp.oo}]
     return [*ranges, *map(printer.relation, (*claim.schedule, *claim.hypotheses.values()))]
@@ -146,7 +146,7 @@ def _premises(claim: Claim, printer: _Printer) -> list[str]:
 def statement(claim: Claim) -> str:
     """The premises, then that both sides of everything are defined, and last the conclusions."""
     module = module_of(claim)
-    printer = _Printer(module)
+    printer = Printer(module)
     variables = " ".join(own.variable.name for own in claim.domain)
     opening = f"forall {variables} : R," if module is None else f"forall I : {module}.t, {module}.valid I ->"
     relations = (*claim.schedule, *claim.hypotheses.values(), *claim.conclusions)
@@ -177,7 +177,7 @@ def _constants(claims: list[Claim]) -> Iterator[str]:
                 written.add((module, symbol))
                 yield from define(module, DEFINITIONS[symbol])
                 head = f"Definition {module}_{symbol.name} (I : {module}.t) : R :="
-                yield _wrapped(head, [_Printer(module).term(DEFINITIONS[symbol])])
+                yield _wrapped(head, [Printer(module).term(DEFINITIONS[symbol])])
 
     for claim in claims:
         if (module := module_of(claim)) is not None:

@@ -53,8 +53,9 @@ def domain_latex(domain: Iterable[Range], claim: Claim) -> list[str]:
 
 
 def symbols_of(claim: Claim) -> list[sp.Symbol]:
-    """The symbols in the claim's conclusions and hypotheses, and in the definitions of those."""
-    found = set().union(*(formula.free_symbols for formula in (*claim.conclusions, *claim.hypotheses.values())))
+    """The symbols in the claim's relations, and in the definitions of those."""
+    relations = (*claim.conclusions, *claim.hypotheses.values(), *claim.schedule, *claim.predictions)
+    found = set().union(*(formula.free_symbols for formula in relations))
     while more := set().union(*(DEFINITIONS[symbol].free_symbols for symbol in found & DEFINITIONS.keys())) - found:
         found |= more
     return sorted(found, key=lambda symbol: symbol.name.lower())
@@ -74,6 +75,9 @@ def describe(claim: Claim) -> dict[str, Any]:
         "operator": claim.statement.rel_op,
         "sides": [latex(claim.lhs, claim), latex(claim.rhs, claim)],
         "also": [latex(conclusion, claim) for conclusion in claim.also],
+        "schedule": [latex(relation, claim) for relation in claim.schedule],
+        "predictions": [latex(relation, claim) for relation in claim.predictions],
+        "narrower": claim.narrowings,
         "domain": domain_latex(claim.domain, claim),
         "definitions": [f"{latex(s, claim)} = {latex(DEFINITIONS[s], claim)}" for s in symbols if s in DEFINITIONS],
         "symbols": [

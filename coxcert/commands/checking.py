@@ -21,6 +21,7 @@ def verify(
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer instances, and the two real cohorts only.")] = False,
     long: Annotated[bool, typer.Option("--long", help="Longer simulations, with more seeds.")] = False,
+    proofs: Annotated[bool, typer.Option("--proofs", help="Check the proofs with Coq too; it takes minutes.")] = False,
     seed: Seed = 0,
     out: Annotated[Path, OUT] = Path("report"),
     as_json: AsJson = False,
@@ -42,7 +43,11 @@ def verify(
     require_safe_outputs(report_files(out))
     with terminal.progress_bar() as progress:
         results = study.verify(
-            claim or (), depth="quick" if quick else "long" if long else "full", seed=seed, progress=progress
+            claim or (),
+            depth="quick" if quick else "long" if long else "full",
+            seed=seed,
+            proofs=proofs,
+            progress=progress,
         )
     for entry in results["claims"]:
         if entry["evidence"] == "refuted" and entry["witness"]:
@@ -74,6 +79,14 @@ def _summarise(results: dict[str, Any]) -> None:
     counts = Counter(claim["evidence"] for claim in claims)
     tally = ", ".join(f"{counts[name]} {name}" for name in ("proved", "sampled", "simulated", "refuted", "undecided"))
     terminal.say(f"\nClaims: {tally}.")
+    formal = Counter(claim["formal"] for claim in claims)
+    if formal["checked"]:
+        terminal.say(f"Coq checked the proofs of {formal['checked']} of {len(claims)}.")
+    if formal["on file"]:
+        terminal.say(
+            f"For {formal['on file']} of {len(claims)}, a proof in Coq is on file, not rechecked here. "
+            "Give --proofs to check them."
+        )
     for claim in claims:
         for doubt in claim["doubts"]:
             terminal.say(f"{claim['id']} is undecided: {doubt}.")

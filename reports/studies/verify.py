@@ -7,6 +7,7 @@ from typing import Any
 from ...checks.attacking.fuzzing import generator_key
 from ...checks.attacking.witness import find_claim
 from ...checks.conformance.agreement import check_agreement
+from ...checks.proving import coq, formal
 from ...checks.runner import FULL, QUICK, Effort, check_claim
 from ...checks.simulating.runner import SCALES, check_simulated, describe_study
 from ...cohorts import datasets
@@ -32,9 +33,21 @@ LONG_TASKS = {"B.8/mean-square": 50, "correlated-1m": 30, "3.2/rate": 12, "4.3/"
 QUICK_STAND_INS = ("correlated-100k", "independent-100k")
 
 
-def verify(claim_ids: Sequence[str] = (), *, depth: str = "full", seed: int = 0, progress: Progress = silent) -> Json:
-    """`depth` is "quick", "full" or "long". With `claim_ids`, those claims alone are checked, and no data set."""
+def verify(
+    claim_ids: Sequence[str] = (),
+    *,
+    depth: str = "full",
+    seed: int = 0,
+    proofs: bool = False,
+    progress: Progress = silent,
+) -> Json:
+    """`depth` is "quick", "full" or "long". With `claim_ids`, those claims alone are checked, and no data set.
+
+    With `proofs`, Coq checks their proofs too.
+    """
     chosen = [find_claim(claim_id).id for claim_id in dict.fromkeys(claim_ids)] or list(CLAIMS)
+    if proofs:
+        coq.require_coq()
     names, left_out = _datasets(depth == "quick")
     if claim_ids:
         names, left_out = [], ["The data sets and the other claims were left out by --claim."]
@@ -59,12 +72,13 @@ def verify(claim_ids: Sequence[str] = (), *, depth: str = "full", seed: int = 0,
         finished[label] = result
         progress(label, sum(map(costs.__getitem__, finished)), sum(costs.values()))
     entries = {entry["id"]: entry for label in labels for entry in finished[label]["claims"]}
+    checked = formal.check([CLAIMS[own] for own in chosen], guards=not claim_ids, report=progress) if proofs else None
     studies = {name: finished[name] for name in names}
     return {
         **header("verify", seed, ("sympy", "mpmath", "python-flint", "hypothesis")),
         "depth": depth,
         "left_out": left_out,
-        "claims": [entries[claim_id] for claim_id in chosen],
+        "claims": [formal.with_proof(entries[own], CLAIMS[own], checked) for own in chosen],
         "simulations": {name: study for label in labels for name, study in finished[label]["simulations"].items()},
         "agreement": finished.get(AGREEMENT),
         "datasets": studies,

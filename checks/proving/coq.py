@@ -1,0 +1,156 @@
+"""Compile Coq files in a scratch folder, and ask Coq what a theorem rests on."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+from ...cohorts.errors import Failure, InputError
+
+PACKAGES = "coq, libcoq-coquelicot and libcoq-interval"
+ROOT = "Coxcert"
+MAX_WORKERS = 8
+SECONDS_PER_FILE = 900
+# What the standard library's real numbers are built on.
+ALLOWED_AXIOMS = {
+    "ClassicalDedekindReals.sig_forall_dec": "Coq.Reals",
+    "ClassicalDedekindReals.sig_not_dec": "Coq.Reals",
+    "FunctionalExtensionality.functional_extensionality_dep": "Coq.Logic",
+    "Classical_Prop.classic": "Coq.Logic",
+}
+
+
+def why_unavailable() -> str | None:
+    if shutil.which("coqc") is None:
+        return f"Coq is not installed. On Debian or Ubuntu, install the packages {PACKAGES}."
+    with workshop({}) as shop:
+        if shop.run("Probe.v", "From Coquelicot Require Rbar.")[0]:
+            return f"Coq cannot load Coquelicot. On Debian or Ubuntu, install the packages {PACKAGES}."
+    return None
+
+
+def require_coq() -> None:
+    if reason := why_unavailable():
+        raise InputError(f"--proofs needs Coq 8.16. {reason}")
+
+
+def read_sources(folder: Path) -> dict[str, str]:
+    """By their paths within the folder."""
+    return {
+        path.relative_to(folder).as_posix(): path.read_text(encoding="utf-8") for path in sorted(folder.rglob("*.v"))
+    }
+
+
+def module_of(path: str) -> str:
+    return ".".join([ROOT, *Path(path).with_suffix("").parts])
+
+
+class Workshop:
+    """`errors` says, for each file that has been built, why it does not compile; or None."""
+
+    def __init__(self, folder: Path, sources: Mapping[str, str]) -> None:
+        self._folder, self._sources = folder, sources
+        self.errors: dict[str, str | None] = {}
+        self._running: set[subprocess.Popen[str]] = set()
+
+    def run(self, path: str, source: str) -> tuple[str | None, str]:
+        """The error, if there is one, and what Coq printed."""
+        (file := self._folder / path).parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(source, encoding="utf-8")
+        command = ["coqc", "-q", "-noglob", "-w", "-all", "-Q", ".", ROOT, path]
+        pipe = subprocess.PIPE
+        with subprocess.Popen(command, cwd=self._folder, stdout=pipe, stderr=pipe, encoding="utf-8") as process:
+            self._running.add(process)
+            try:
+                output, errors = process.communicate(timeout=SECONDS_PER_FILE)
+            except subprocess.TimeoutExpired:
+                return f"{path} did not compile within {SECONDS_PER_FILE} seconds", ""
+            finally:
+                process.kill()
+                self._running.discard(process)
+        if process.returncode < 0:
+            raise Failure(
+                f"Coq was killed while it compiled {path}, perhaps for lack of memory. Run the command again."
+            )
+        return " ".join(errors.split())[:400] or f"{path} does not compile" if process.returncode else None, output
+
+    def _required_by(self, path: str) -> set[str]:
+        lists = re.findall(rf"From {ROOT} Require\s+(?:Import|Export)?([\w\s]+)\.", self._sources[path])
+        names = {name for listed in lists for name in listed.split()}
+        return {other for other in self._sources if Path(other).stem in names}
+
+    def build(self, targets: Iterable[str], report: Callable[[str, float, float], None] = lambda *_: None) -> None:
+        """The targets and all that they require, on the machine's cores."""
+        graph: dict[str, set[str]] = {}
+        waiting = set(targets)
+        while waiting:
+            path = waiting.pop()
+            graph[path] = self._required_by(path)
+            waiting |= graph[path] - graph.keys()
+        order, jobs = TopologicalSorter(graph), dict[Future[str | None], str]()
+        order.prepare()
+
+        def compile_one(path: str) -> str | None:
+            if path in self.errors:
+                return self.errors[path]
+            inherited = next(filter(None, map(self.errors.get, sorted(graph[path]))), None)
+            return inherited or self.run(path, self._sources[path])[0]
+
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_WORKERS)) as pool:
+            try:
+                while order.is_active():
+                    jobs |= {pool.submit(compile_one, path): path for path in order.get_ready()}
+                    for job in wait(jobs, return_when=FIRST_COMPLETED).done:
+                        path = jobs.pop(job)
+                        self.errors[path] = job.result()
+                        order.done(path)
+                        report(Path(path).name, len(self.errors.keys() & graph.keys()), len(graph))
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)
+                for process in list(self._running):
+                    process.kill()
+
+    def audit(self, theorems: Mapping[str, tuple[str, str, str | None]]) -> dict[str, str | None]:
+        """For each (file, theorem, type): why it is no proof of that type from the allowed axioms alone; or None.
+
+        The files are loaded but not imported, so none can change what a name means here. Listing the axioms is slow,
+        so all the theorems go together, and are halved only to find the one at fault.
+        """
+        complaint = self._complaint(list(theorems.values())) if theorems else None
+        if complaint is None or len(theorems) == 1:
+            return dict.fromkeys(theorems, complaint)
+        items = list(theorems.items())
+        return self.audit(dict(items[: len(items) // 2])) | self.audit(dict(items[len(items) // 2 :]))
+
+    def _complaint(self, theorems: list[tuple[str, str, str | None]]) -> str | None:
+        lines = [f"Require {home}.{name.split('.')[0]}." for name, home in ALLOWED_AXIOMS.items()]
+        lines += [f"Require {module}." for module in dict.fromkeys(module_of(path) for path, _, _ in theorems)]
+        # Coq prints an axiom by its shortest name, which must not be that of a look-alike.
+        lines += [f"Check (eq_refl : @{name} = @{home}.{name})." for name, home in ALLOWED_AXIOMS.items()]
+        uses = (
+            f"let _ := ({module_of(path)}.{name}{'' if kind is None else f' : {kind}'}) in"
+            for path, name, kind in theorems
+        )
+        lines += ["Definition everything :=", *uses, "tt.", 'Redirect "axioms" Print Assumptions everything.']
+        if error := self.run("Audit.v", "\n".join(lines))[0]:
+            return error
+        printed = (self._folder / "axioms.out").read_text(encoding="utf-8")
+        # Each entry begins a line, and its type goes on in indented ones.
+        entries = [line for line in printed.splitlines() if line[:1].strip()]
+        expected = ("Axioms:", "Closed under the global context")
+        foreign = [line for line in entries if line not in expected and line.split()[0] not in ALLOWED_AXIOMS]
+        if foreign or not entries:
+            return f"it assumes {'; '.join(foreign)[:300] or 'something unknown'}"
+        return None
+
+
+@contextmanager
+def workshop(sources: Mapping[str, str]) -> Iterator[Workshop]:
+    with tempfile.TemporaryDirectory(prefix="coxcert-") as folder:
+        yield Workshop(Path(folder), sources)
