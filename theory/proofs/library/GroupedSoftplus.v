@@ -1,9 +1,6 @@
 (** What the softplus costs the grouped Cox objective: Lemma B.4, averaged over the groups. *)
 
-From Coxcert Require Export Cohorts SoftplusError.
-
-Lemma common_term_cancels c a b : c + a - (c + b) = a - b.
-Proof. ring. Qed.
+From Coxcert Require Export GroupingError SoftplusError.
 
 Section GroupedSoftplus.
   Context (C : cohort) (has_event : events C <> []) (lambda : R).
