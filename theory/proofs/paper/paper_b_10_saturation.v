@@ -1,6 +1,6 @@
 (** Remark B.10: if N r < 1, every group is one failure time, and grouping leaves the gradient as it is. *)
 
-From Coxcert Require Import Statements GroupCount.
+From Coxcert Require Import Statements GroupCount GroupingError.
 
 Section Saturation.
   Context (C : cohort) (delta : R) (delta_positive : 0 < delta).
@@ -81,11 +81,10 @@ Section Saturation.
     set (common := slope (columns C) beta u (normaliser C first)).
     assert (constant : forall i, In i g -> slope (columns C) beta u (normaliser C i) = common).
     { intros i member. unfold normaliser. now rewrite (risk_set_of_time i first) by now apply (group_has_one_time g). }
-    rewrite slope_average, (E_ext (uniform g) _ _ constant), E_const, slope_log_mean_exp by easy.
-    rewrite (group_tilted_mean C g (group_events C delta groups grouped g listed) beta
-               (fun j => slope (columns C) beta u (predictor C j))).
+    rewrite slope_average, (E_ext (uniform g) _ _ constant), E_const by easy.
+    rewrite slope_of_group by now apply (group_events C delta groups).
     rewrite <- (Rmult_1_l common), <- (mean_risk_weight _ is (losses (normaliser C) beta)).
-    termwise i member. now rewrite <- slope_log_mean_exp, <- (constant i member).
+    termwise i member. now rewrite constant.
   Qed.
 
   Lemma grouped_gradient_is_exact lambda beta :
