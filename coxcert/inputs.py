@@ -128,7 +128,8 @@ def _is_boolean(values: Any) -> bool:
 
 def role_cells(parts: Mapping[str, Part], rows: int, places: Places | None = None) -> dict[str, Cells]:
     roles = {}
-    for role, (own_name, values) in parts.items():
+    for role, (own_name, given) in parts.items():
+        values = given.compute() if hasattr(given, "__dask_graph__") else given
         word = "sample_weight" if role == "weights" else role
         shape = (len(values),) if isinstance(values, pa.Array | pa.ChunkedArray) else np.shape(values)
         if shape != (rows,):

@@ -1,7 +1,7 @@
 """Frames and arrays as people bring them: labels and levels keep their identity, and declared types count."""
 
 import warnings
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -73,6 +73,11 @@ def test_long_codes_in_an_array_of_integers():
 def test_a_true_stratum_has_its_baseline(stratum):
     model, coded = (CoxPH(strata="s").fit(X.assign(s=(THIRD == 0).astype(kind)), Y) for kind in (bool, int))
     pd.testing.assert_frame_equal(model.baseline_hazard(stratum), coded.baseline_hazard(1))
+
+
+def test_pythons_dates_are_levels():
+    model = CoxPH(strata="s").fit(X.assign(s=levels(*(date(2020, 1, day) for day in (1, 2, 3)))), Y)
+    pd.testing.assert_frame_equal(model.baseline_hazard(date(2020, 1, 2)), STRATIFIED.baseline_hazard(1))
 
 
 def test_a_level_that_only_equals_another_as_a_number_is_unseen():

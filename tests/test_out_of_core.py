@@ -156,6 +156,12 @@ def test_an_outcome_that_is_read_apart_is_paired_row_by_row(frame):
         np.testing.assert_allclose(CoxPH().fit(X, outcome).coef_, expected.coef_, rtol=1e-9)
 
 
+def test_a_dask_outcome_beside_rows_in_memory(frame):
+    y = dd.from_pandas(frame[["time", "event"]], npartitions=2)
+    ours, expected = (CoxPH().fit(frame[["u"]], (own["time"], own["event"])) for own in (y, frame))
+    np.testing.assert_array_equal(ours.coef_, expected.coef_)
+
+
 def test_partitions_that_do_not_match_are_aligned_or_refused(frame):
     rows = frame.set_axis(frame.index + 1)
     whole, expected = dd.from_pandas(rows, npartitions=3), CoxPH().fit(frame[["u"]], frame[["time", "event"]])

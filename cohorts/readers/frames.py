@@ -125,8 +125,6 @@ def _from_objects(array: np.ndarray, name: str, mask: np.ndarray | None = None) 
     kind = pd.api.types.infer_dtype(present)
     if kind in ("timedelta", "timedelta64"):
         return column_of(pd.to_timedelta(pd.Series(array).mask(absent)), name)
-    if kind in ("date", "datetime", "datetime64"):
-        return column_of(pd.to_datetime(pd.Series(array).mask(absent), utc=True, errors="coerce"), name)
     if kind != "string":
         if kind.startswith("mixed") and any(isinstance(value, list | dict | set | np.ndarray) for value in present):
             raise InputError(f"Column '{name}' holds lists or other containers. Give each number a column of its own.")
