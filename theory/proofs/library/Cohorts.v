@@ -59,9 +59,6 @@ Section RiskSets.
   Lemma risk_size_split u v : (time u <= time v)%nat -> risk_size C u = count (leavers C u v) + risk_size C v.
   Proof. unfold risk_size. rewrite !count_as_sum. apply sum_risk_set_split. Qed.
 
-  Lemma risk_size_decreases u v : (time u <= time v)%nat -> risk_size C v <= risk_size C u.
-  Proof. intros ->%risk_size_split. pose proof (count_nonnegative (leavers C u v)). lra. Qed.
-
   Lemma leaver_is_at_risk u v j : In j (leavers C u v) -> In j (risk_set C u).
   Proof. now intros [member _]%filter_In. Qed.
 

@@ -102,24 +102,8 @@ Section Cox.
   Lemma bend_cox_regulariser : bend d x u (cox_regulariser C lambda) = lambda * dot d u u.
   Proof. unfold cox_regulariser. fold d. rewrite bend_add, bend_ridge, bend_linear. ring. Qed.
 
-  Lemma grouped_profile_bend_ge groups rho : let P := grouped_problem C lambda groups in
-    is_law (group_weights P) -> (forall k, In k (group_indices P) -> is_law (group_law P k)) -> 0 < rho ->
-    lambda * dot d u u <= form d (hessian (profile P rho) x) u.
-  Proof.
-    intros P weights_are_law laws positive. rewrite <- bend_cox_regulariser.
-    apply (profile_bend_ge P); try easy. intros. right. symmetry. apply bend_linear.
-  Qed.
-
   Context (has_event : events C <> []).
   Let events_are_law := uniform_is_law _ has_event.
-
-  Lemma exact_bend_ge : lambda * dot d u u <= form d (hessian (exact_objective C lambda) x) u.
-  Proof.
-    fold (bend d x u (exact_objective C lambda)). unfold exact_objective.
-    rewrite bend_add, bend_average, bend_cox_regulariser. apply le_plus_nonnegative.
-    termwise i event. apply log_mean_exp_bends_up; [now apply risk_set_is_law |].
-    intros. right. symmetry. apply bend_linear.
-  Qed.
 
   Lemma exact_bend_le X : (forall j, In j (subjects C) -> norm d (covariates j) <= X) ->
     form d (hessian (exact_objective C lambda) x) u <= (lambda + X ^ 2) * dot d u u.

@@ -125,7 +125,8 @@ Section Segments.
     Rabs (value f y - value f x) <= G * distance d y x.
   Proof.
     intros bounded inside other. set (u := difference y x).
-    destruct (mean_value (fun r => value f (line x u r)) (fun t => slope d (line x u t) u f) 0 1) as (t & range & equal).
+    destruct (mean_value (fun r => value f (line x u r)) (fun t => slope d (line x u t) u f) 0 1)
+      as (t & range & equal).
     - lra.
     - intros t range. now apply value_on_line, twice, domain_convex.
     - unfold u in equal. rewrite line_0, line_1, Rminus_0_r, Rmult_1_r in equal. rewrite equal.

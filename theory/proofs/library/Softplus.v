@@ -3,7 +3,7 @@
 From Coxcert Require Export Sums.
 
 (** The mean value theorem, with the ends in either order. *)
-Lemma mean_value (f f' : R -> R) a b : (forall t, is_derive f t (f' t)) -> a <> b ->
+Lemma mean_value_strictly_between (f f' : R -> R) a b : (forall t, is_derive f t (f' t)) -> a <> b ->
   exists t, 0 < (t - a) * (b - a) /\ f b - f a = f' t * (b - a).
 Proof.
   intros derivative [less | greater]%Rdichotomy.
@@ -51,9 +51,6 @@ Section Softplus.
   Lemma soft_curvature_positive u : 0 < m u.
   Proof. pose proof (scaled_soft_weight_range u). apply Rmult_lt_0_compat; [apply soft_weight_positive | lra]. Qed.
 
-  Lemma soft_curvature_le_weight u : m u <= w u.
-  Proof. pose proof (scaled_soft_weight_range u). pose proof (soft_weight_positive u). unfold soft_curvature. nra. Qed.
-
   Lemma soft_curvature_le u : m u <= 1 / 4 / rho.
   Proof. pose proof (pow2_ge_0 (rho * w u - 1 / 2)). apply le_div; [easy |]. unfold soft_curvature. lra. Qed.
 
@@ -71,7 +68,7 @@ Section Softplus.
 
   Lemma soft_weight_increasing a b : a < b -> w a < w b.
   Proof.
-    intros less. destruct (mean_value w m a b soft_weight_derive) as (t & _ & equal); [lra |].
+    intros less. destruct (mean_value_strictly_between w m a b soft_weight_derive) as (t & _ & equal); [lra |].
     pose proof (soft_curvature_positive t). nra.
   Qed.
 
@@ -92,28 +89,17 @@ Section Softplus.
 
   Lemma softplus_tangent_strict a b : a <> b -> h a + w a * (b - a) < h b.
   Proof.
-    intros (t & same_side%soft_weight_follows & equal)%(mean_value h w a b softplus_derive). lra.
+    intros (t & same_side%soft_weight_follows & equal)%(mean_value_strictly_between h w a b softplus_derive). lra.
   Qed.
 
   Lemma softplus_tangent a b : h a + w a * (b - a) <= h b.
   Proof. destruct (Req_dec a b) as [-> | apart]; [lra | left; now apply softplus_tangent_strict]. Qed.
 
-  Lemma softplus_monotone a b : a <= b -> h a <= h b.
-  Proof. intros less. pose proof (softplus_tangent a b). pose proof (soft_weight_positive a). nra. Qed.
-
-  Lemma softplus_convex a b t : 0 <= t <= 1 -> h ((1 - t) * a + t * b) <= (1 - t) * h a + t * h b.
-  Proof.
-    intros between.
-    pose proof (Rmult_le_compat_l (1 - t) _ _ ltac:(lra) (softplus_tangent ((1 - t) * a + t * b) a)).
-    pose proof (Rmult_le_compat_l t _ _ ltac:(lra) (softplus_tangent ((1 - t) * a + t * b) b)).
-    lra.
-  Qed.
-
   (** Co-coercivity: the height above the tangent at a controls the change of the weight. *)
   Lemma softplus_cocoercive a b : 2 * rho * (w b - w a) ^ 2 <= h b - h a - w a * (b - a).
   Proof.
     destruct (Req_dec a b) as [-> | apart]; [lra |].
-    destruct (mean_value (fun t => h t - w a * t - 2 * rho * (w t - w a) ^ 2)
+    destruct (mean_value_strictly_between (fun t => h t - w a * t - 2 * rho * (w t - w a) ^ 2)
                          (fun t => (w t - w a) * (1 - 2 * rho * w t) ^ 2) a b)
       as (t & same_side%soft_weight_follows & equal); [| easy |].
     - intros t. pose proof (soft_denominator_positive t). generalize (w a). intros level.
