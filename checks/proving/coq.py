@@ -134,7 +134,7 @@ class Workshop:
         # Coq prints an axiom by its shortest name, which must not be that of a look-alike.
         lines += [f"Check (eq_refl : @{name} = @{home}.{name})." for name, home in ALLOWED_AXIOMS.items()]
         uses = (
-            f"let _ := ({module_of(path)}.{name}{'' if kind is None else f' : {kind}'}) in"
+            f"let _ := (@{module_of(path)}.{name}{'' if kind is None else f' : {kind}'}) in"
             for path, name, kind in theorems
         )
         lines += ["Definition everything :=", *uses, "tt.", 'Redirect "axioms" Print Assumptions everything.']

@@ -23,7 +23,7 @@ def _theorems(sources: Mapping[str, str], folder: str) -> dict[str, str]:
         name: path
         for path, source in sources.items()
         if path.startswith(f"{folder}/")
-        for name in re.findall(r"^Theorem (\w+)", source, re.MULTILINE)
+        for name in re.findall(r"^ *Theorem (\w+)", source, re.MULTILINE)
     }
 
 

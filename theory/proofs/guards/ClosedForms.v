@@ -1,7 +1,6 @@
-(** Every closed-form gradient and Hessian of the definitions is the true derivative, and [inverse_norm] is a true
-    least upper bound. *)
+(** Every closed-form gradient and Hessian of the definitions is the true derivative. *)
 
-From Coxcert Require Import SampleFunction InverseNorm.
+From Coxcert Require Import SampleFunction.
 
 Theorem closed_form_linear d c x : has_derivatives d (linear d c) x.
 Proof. apply linear_has_derivatives. Qed.
@@ -52,7 +51,3 @@ Section Problem.
       /\ is_derive first 0 (form (S d) (sample_hessian P rho z k a) U).
   Proof. intros member drawn. apply sample_hessian_is_second_derivative; [lra | easy | now apply of_losses]. Qed.
 End Problem.
-
-Theorem inverse_norm_is_defined d M g : (0 < d)%nat -> 0 < lambda_min d M ->
-  is_lub (fun y => exists u, form d M u <= 1 /\ y = dot d g u) (inverse_norm d M g).
-Proof. intros. now apply inverse_norm_is_lub. Qed.

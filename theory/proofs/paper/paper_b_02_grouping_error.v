@@ -14,7 +14,8 @@ Lemma tanh_le_argument x : 0 <= x -> tanh x <= x.
 Proof.
   intros nonnegative. apply div_le; [unfold cosh; pose proof (exp_pos x); pose proof (exp_pos (- x)); lra |].
   destruct nonnegative as [positive | <-]; [| rewrite sinh_0; lra].
-  destruct (mean_value (fun t => t * cosh t - sinh t) (fun t => t * sinh t) 0 x) as (t & beyond & gain); [| lra |].
+  destruct (mean_value_strictly_between (fun t => t * cosh t - sinh t) (fun t => t * sinh t) 0 x)
+    as (t & beyond & gain); [| lra |].
   - intros t. unfold cosh, sinh. auto_derive; [easy | field].
   - assert (t_positive : 0 < t) by (clear gain; nra). pose proof (sinh_lt 0 t t_positive) as sinh_positive.
     rewrite sinh_0 in *. pose proof (Rmult_lt_0_compat _ _ beyond sinh_positive). lra.
