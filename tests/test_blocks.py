@@ -64,3 +64,12 @@ def test_merged_jumps_keep_each_stratums_hazard(stride):
         np.testing.assert_allclose(
             *(own.cumulative_hazard(stratum, np.zeros(1), times + 99) for own in (merged, whole))
         )
+
+
+@pytest.mark.parametrize("cut", range(1, 8))
+def test_a_chain_of_nearly_equal_times_is_one_tie_across_blocks(cut):
+    time = np.array([9, 5.6, 5.45, 5.3, 5.15, 5.0, 2, 1])
+    rows = Columns(np.arange(8.0)[:, None], time, np.ones(8, bool), np.zeros(8, int), np.ones(8))
+    blocks = [Block(rows.take(own), 0.2, False) for own in (slice(cut), slice(cut, None))]
+    parts = PartitionedLikelihood(lambda functions: list(map(call, functions, blocks)), 2, 8, 0.2, False, None)
+    assert parts.null_value() == pytest.approx(np.log(6**5 * 7 * 8))
