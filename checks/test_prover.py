@@ -8,7 +8,7 @@ from sympy import Rational, exp, log, oo, sqrt
 
 from coxcert.checks.proving import enclosure, prover
 from coxcert.checks.proving.prover import Outcome, prove
-from coxcert.theory.claim import POSITIVE, REAL, UNIT, ranges, relation
+from coxcert.theory.claim import POSITIVE, REAL, UNIT, Range, ranges, relation
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.quantities import variables
 
@@ -105,6 +105,60 @@ def test_what_is_beyond_it_is_undecided(lhs, rhs, limits):
 def test_the_mutants_of_proved_claims_are_not_proved(blind, claim_id):
     claim = CLAIMS[claim_id]
     assert {blind(claim.mutated(m).statement, claim.domain).outcome for m in claim.mutants} == {Outcome.UNDECIDED}
+
+
+@pytest.mark.parametrize(
+    ("lhs", "rhs", "limits"),
+    [
+        # The value at an end of x has a pole or a singularity within the range of y.
+        (log(x**2 + y**2), -100, {"y": (-1, 2), "x": UNIT}),
+        (log(x + (y - Rational(31, 97)) ** 2), -100, {"y": UNIT, "x": UNIT}),
+        (log(1 - x + y**2) + 1 / y**2, -100, {"y": REAL, "x": UNIT}),
+        (exp(x) - 1 / (x + y**2), -(10**30), {"y": (-1, 2), "x": UNIT}),
+        (log(x + sp.Abs(y)), -100, {"y": (-1, 2), "x": UNIT}),
+        # The limit at an end of x depends on y.
+        (log(1 + x) + 10**30 * x, x**y, {"y": (1, 2), "x": (1, oo)}),
+        (log(1 + x) + 10**30, exp((y - 1) * x), {"y": (0, 1 + TINY), "x": POSITIVE}),
+        (x**y * log(x), -(10**30), {"y": UNIT, "x": UNIT}),
+        # Undefined somewhere, though the derivative, or the range's width, is not.
+        (sp.Derivative(log(x), x), -1, {"x": (-oo, -1)}),
+        (x**2, 0, {"y": (-1, 1), "x": (1 / y, oo)}),
+    ],
+)
+def test_singular_ends_and_limits_prove_nothing(blind, lhs, rhs, limits):
+    assert blind(relation(lhs, ">=", rhs), ranges(**limits)).outcome is Outcome.UNDECIDED
+
+
+@pytest.mark.parametrize(
+    ("lhs", "operator", "rhs"),
+    [
+        (sp.Piecewise((-1, sp.Eq(x, Rational(31, 97))), (1, True)) + exp(x), ">=", 1),
+        ((x + 1e-30) * (x + 1), "==", x**2 + x + 1e-30),
+        (sp.Float(0.5) * x, "<=", x),
+        (sp.floor(x), "==", sp.floor(x)),
+        (sp.Max(x, 1), ">=", 0),
+        (sp.I * x, "==", sp.I * x),
+        (x, "<", oo),
+        (sp.Function("F")(x) / sp.Function("Z")(x), "==", sp.Function("F")(x) / sp.Function("Z")(x)),
+        (sp.Integral(1, (x, 0, 1)), "==", 1),
+        (sp.Derivative(sp.Abs(x - Rational(1, 2)), x) ** 2, ">=", 0),
+        (log(x + 1, Rational(1, 2), evaluate=False), ">=", 0),
+        (x, "!=", x),
+    ],
+)
+def test_what_is_outside_the_language_is_undecided(lhs, operator, rhs):
+    assert prove(relation(lhs, operator, rhs), ranges(x=UNIT)).outcome is Outcome.UNDECIDED
+
+
+def test_so_is_a_domain_or_a_cut_outside_it(blind):
+    positive, (unit,) = sp.Symbol("p", positive=True), ranges(x=UNIT)
+    assert blind(relation(positive, ">", 0), (Range(positive, -oo, oo),)).outcome is Outcome.UNDECIDED
+    square = relation(x**2, ">=", 0)
+    assert blind(square, (unit,), Rational(1, 2)).outcome is Outcome.PROVED
+    for domain in (ranges(x=(0, 0.5)), ranges(x=(oo, oo)), ranges(x=(y, oo), y=UNIT), (unit, unit)):
+        assert blind(square, domain).outcome is Outcome.UNDECIDED
+    for cut in (sp.Float(0.5), x / 2, y, sp.Integer(2)):
+        assert blind(square, (unit,), cut).outcome is Outcome.UNDECIDED
 
 
 def test_a_variable_without_a_range_is_an_error():

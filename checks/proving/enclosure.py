@@ -10,6 +10,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from ...theory.claim import Range
+from .language import FUNCTIONS
 
 PRECISION_BITS = 200
 SAMPLE_POINTS = 40
@@ -31,7 +32,7 @@ def enclose(expression: sp.Expr, values: Balls) -> Any:
         return arb(fmpq(int(expression.p), int(expression.q)))
     if expression is sp.E:
         return arb(1).exp()
-    if expression.func not in (sp.Add, sp.Mul, sp.Pow, sp.Abs, sp.exp, sp.log, sp.tanh):
+    if expression.func not in FUNCTIONS:
         raise Unsupported(expression.func)
     first, *others = (enclose(argument, values) for argument in expression.args)
     if expression.is_Pow:

@@ -29,17 +29,14 @@ def _orthant(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
 
 def _on_orthant(expression: sp.Expr, domain: Domain) -> sp.Expr:
     mapped = expression.xreplace(_orthant(domain)).rewrite(sp.tanh, sp.exp)
-    # Factored arguments let SymPy split logarithms and roots, which it does only over factors known to be positive.
-    mapped = mapped.replace(
-        lambda node: node.is_Pow and not node.exp.is_Integer, lambda node: sp.factor(node.base) ** node.exp
-    )
+    # A factored argument lets SymPy split a logarithm, which it does only over factors known to be positive.
     return mapped.replace(sp.log, lambda argument: sp.expand_log(sp.log(sp.factor(argument)), factor=True))
 
 
 def is_zero(expression: sp.Expr, domain: Domain) -> bool:
     if expression == 0 or sp.expand(sp.numer(sp.together(expression))) == 0:
         return True
-    if expression.has(sp.Derivative) or not expression.has(sp.log, sp.exp, sp.tanh, sp.Pow):
+    if not expression.has(sp.log, sp.exp, sp.tanh, sp.Pow):
         return False
     return bool(sp.expand(sp.numer(sp.together(sp.expand_log(_on_orthant(expression, domain))))) == 0)
 
@@ -50,18 +47,6 @@ def is_positive(expression: sp.Expr, domain: Domain) -> bool:
 
 def is_nonnegative(expression: sp.Expr, domain: Domain) -> bool:
     return _has_sign(expression, domain, strict=False)
-
-
-def limit(expression: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: str, others: Domain) -> sp.Expr | None:
-    """The one-sided limit, where SymPy finds one without knowing more than the other variables' signs."""
-    signed = {v: sp.Dummy(positive=True) for v, *_ in others if is_positive(v, others)}
-    try:
-        value = sp.limit(expression.xreplace(signed), variable, end.xreplace(signed), side)
-    except (NotImplementedError, ValueError, TypeError):
-        return None
-    if value != sp.oo and value.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo, sp.oo, -sp.oo, sp.sign):
-        return None
-    return value.xreplace({dummy: original for original, dummy in signed.items()})
 
 
 @cache
@@ -93,10 +78,8 @@ def _without_functions(expression: sp.Expr) -> sp.Expr | None:
     for index, node in enumerate(sorted(expression.atoms(sp.log, sp.Abs, sp.Pow), key=sp.default_sort_key)):
         if not node.free_symbols or (node.is_Pow and node.exp.is_Integer):
             continue
-        if node.func == sp.log and sp.expand(node.args[0] - 1).is_positive:
-            replacements[node] = sp.Symbol(f"log'{index}", positive=True)
-        elif node.is_positive:
-            replacements[node] = sp.Symbol(f"root'{index}", positive=True)
+        if node.is_positive:
+            replacements[node] = sp.Symbol(f"positive'{index}", positive=True)
         elif node.func == sp.Abs:
             replacements[node] = sp.Symbol(f"abs'{index}", real=True) ** 2
     expression = expression.xreplace(replacements)
@@ -105,12 +88,6 @@ def _without_functions(expression: sp.Expr) -> sp.Expr | None:
 
 def _polynomial_sign(polynomial: sp.Expr, strict: bool) -> int:
     """1 if it is positive (without `strict`: non-negative) throughout, -1 if negative, 0 if that was not shown."""
-    if polynomial.is_Mul or polynomial.is_Pow:
-        factors = [
-            factor.as_base_exp() if factor.free_symbols else (factor, 1) for factor in sp.Mul.make_args(polynomial)
-        ]
-        if (len(factors) > 1 or factors[0][1] != 1) and (sign := _product_sign(factors, strict)):
-            return sign
     expanded = sp.expand(polynomial)
     if expanded == 0:
         return 0 if strict else 1

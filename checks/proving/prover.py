@@ -1,11 +1,13 @@
 """Prove or refute a scalar relation on a whole domain, with SymPy for the algebra and Arb for the signs.
 
-The domain is open; its closed ends follow by continuity wherever both sides are defined there. The rules are:
+The domain is open; its closed ends follow by continuity wherever both sides are defined there. A statement must be in
+the language of `language.py`, and both sides must be shown to be defined on the whole domain. The rules are:
 
 - an identity holds if the difference simplifies to zero;
 - after each variable is mapped onto (0, oo), a rational function has the sign of its factors' coefficients, or of a
   quadratic factor with no two roots; exp(t) is relaxed to 1 + t + s with s > 0;
-- a function is non-negative if it is so at an end of an interval and monotone away from it, or concave and so at both;
+- a function is non-negative if it is so at an end of an interval and monotone away from it, or concave and so at both.
+  The end must be finite, and the function defined there for all values of the other variables: no limit is taken;
 - on a bounded box, Arb may enclose the function above zero by bisection.
 
 A refutation is a rational point at which Arb encloses the difference strictly on the wrong side.
@@ -20,7 +22,7 @@ import sympy as sp
 
 from ...theory.claim import Range, Relation, Step
 from ...theory.quantities import expand_definitions
-from . import enclosure, positivity
+from . import enclosure, language, positivity
 from .positivity import Domain
 
 MAX_DERIVATIVES = 2
@@ -46,17 +48,23 @@ def prove_step(step: Step) -> Proof:
 @cache
 def prove(relation: Relation, domain: Domain = (), cut_at: sp.Expr | None = None) -> Proof:
     """`cut_at` may give a value of the last variable at which to cut its interval in two."""
-    lhs, rhs = (expand_definitions(side).doit() for side in (relation.lhs, relation.rhs))
+    hints = [] if cut_at is None else [cut_at]
+    written = (relation.lhs, relation.rhs, *hints)
+    readable = relation.rel_op in language.OPERATORS and all(language.is_expression(side, True) for side in written)
     domain = tuple(Range(variable, *map(expand_definitions, ends)) for variable, *ends in domain)
-    missing = (lhs - rhs).free_symbols - {entry.variable for entry in domain}
+    if not (readable and language.is_domain(domain)):
+        return Proof(Outcome.UNDECIDED)
+    lhs, rhs = (expand_definitions(side).doit() for side in (relation.lhs, relation.rhs))
+    missing = (lhs.free_symbols | rhs.free_symbols) - {entry.variable for entry in domain}
     if missing:
         raise ValueError(f"the domain has no range for {', '.join(sorted(map(str, missing)))}")
     surplus = lhs - rhs if relation.rel_op in (">", ">=") else rhs - lhs
     point = enclosure.find_violation(surplus, domain, relation.rel_op)
     if point is not None:
         return Proof(Outcome.REFUTED, {variable.name: str(value) for variable, value in point.items()})
-    pieces = [domain] if cut_at is None else _cut(domain, len(domain) - 1, cut_at)
-    if not (all(map(_ordered, pieces)) and _defined(lhs, domain) and _defined(rhs, domain)):
+    pieces = [domain] if cut_at is None or not domain else _cut(domain, len(domain) - 1, cut_at)
+    # As written too, since the derivative of log(x) is defined where log(x) is not.
+    if not (all(map(_ordered, pieces)) and all(_defined(side, domain) for side in (*written, lhs, rhs))):
         return Proof(Outcome.UNDECIDED)
     if relation.rel_op == "==":
         proved = positivity.is_zero(surplus, domain)
@@ -76,32 +84,35 @@ def _cut(domain: Domain, index: int, at: sp.Expr) -> list[Domain]:
 
 
 def _ordered(domain: Domain) -> bool:
-    return all(
-        lower == -sp.oo or upper == sp.oo or positivity.is_positive(upper - lower, domain[:index])
-        for index, (_, lower, upper) in enumerate(domain)
+    """Every interval has defined ends, the lower one first, wherever the earlier variables are."""
+    return language.is_domain(domain) and all(
+        all(_defined(end, domain[:index]) for end in language.finite_ends(entry))
+        and (len(language.finite_ends(entry)) < 2 or positivity.is_positive(entry.upper - entry.lower, domain[:index]))
+        for index, entry in enumerate(domain)
     )
 
 
-def _defined(expression: sp.Expr, domain: Domain) -> bool:
-    """No logarithm or root of a non-positive number, and no division by zero, anywhere on the domain."""
-    for node in expression.atoms(sp.log, sp.Pow):
-        argument = node.args[0]
-        if node.is_Pow and node.exp.is_Integer:
-            if node.exp > 0 or argument.atoms(sp.core.function.AppliedUndef) or _sign(argument, domain):
-                continue
-            return False
-        if _sign(argument, domain) != 1:
-            return False
+def _defined(expression: sp.Expr, domain: Domain, at: dict[sp.Symbol, sp.Expr] | None = None) -> bool:
+    """No logarithm or root of a non-positive number, and no division by zero, anywhere on the domain.
+
+    `at` fixes further variables. An expression of the language is continuous wherever it is defined in this sense.
+    """
+    if not language.is_expression(expression, derivatives=True):
+        return False
+    # Inner nodes come first, so a sign is asked only of what is already known to be defined.
+    for node in sp.postorder_traversal(expression):
+        whole_power = node.is_Pow and node.exp.is_Integer
+        if (node.is_Pow or node.func == sp.log) and not (whole_power and node.exp > 0):
+            sign = _sign(expand_definitions(node.args[0]).doit().xreplace(at or {}), domain)
+            if sign == 0 or (sign < 0 and not whole_power):
+                return False
     return True
 
 
 @cache
 def _sign(expression: sp.Expr, domain: Domain) -> int:
-    """1 or -1 if the expression has that strict sign throughout, else 0."""
-    for sign in (1, -1):
-        if positivity.is_positive(sign * expression, domain):
-            return sign
-    return next((sign for sign in (1, -1) if enclosure.positive_on_box(sign * expression, domain)), 0)
+    """1 or -1 if the expression, which must be defined on the domain, has that strict sign throughout, else 0."""
+    return next((sign for sign in (1, -1) if positivity.is_positive(sign * expression, domain)), 0)
 
 
 def _nonnegative(expression: sp.Expr, domain: Domain, derivatives: int) -> bool:
@@ -114,7 +125,7 @@ def _nonnegative(expression: sp.Expr, domain: Domain, derivatives: int) -> bool:
         return bool(pieces) and all(
             _ordered(piece) and _nonnegative(expression, piece, derivatives) for piece in pieces
         )
-    if positivity.is_nonnegative(expression, domain) or positivity.is_zero(expression, domain):
+    if positivity.is_nonnegative(expression, domain):
         return True
     if derivatives == 0 or sp.count_ops(expression) > MAX_OPERATIONS or not expression.has(sp.log, sp.exp, sp.tanh):
         return False
@@ -147,25 +158,20 @@ def _with_bare_logarithm(expression: sp.Expr, domain: Domain, variable: sp.Symbo
 def _monotone(expression: sp.Expr, domain: Domain, index: int, derivatives: int) -> bool:
     variable, lower, upper = domain[index]
     others = (*domain[:index], *domain[index + 1 :])
+    if expression.has(sp.Abs) or not _defined(expression, domain):
+        return False
     slope = expression.diff(variable)
 
-    def holds_at(end: sp.Expr, side: str) -> bool:
-        value = expression.subs(variable, end) if end.is_finite is not False else sp.nan
-        if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo) or not _continuous_at(expression, variable, end, others):
-            value = positivity.limit(expression, variable, end, side, others)
-        return value is not None and (value == sp.oo or _nonnegative(value, others, derivatives + 1))
+    def holds_at(end: sp.Expr) -> bool:
+        at = {variable: end}
+        continuous = end in language.finite_ends(domain[index]) and _defined(expression, others, at)
+        return continuous and _nonnegative(expression.xreplace(at), others, derivatives + 1)
 
     def possibly(candidate: sp.Expr) -> bool:
         return enclosure.find_violation(candidate, domain, "<=") is None
 
-    for direction, end, side in ((1, lower, "+"), (-1, upper, "-")):
+    for direction, end in ((1, lower), (-1, upper)):
         if possibly(direction * slope) and _nonnegative(direction * slope, domain, derivatives):
-            return holds_at(end, side)
+            return holds_at(end)
     bend = -slope.diff(variable)
-    return possibly(bend) and _nonnegative(bend, domain, 0) and holds_at(lower, "+") and holds_at(upper, "-")
-
-
-def _continuous_at(expression: sp.Expr, variable: sp.Symbol, end: sp.Expr, others: Domain) -> bool:
-    """Substitution gives the limit only if no denominator or logarithm's argument vanishes at the end."""
-    singular = [node.args[0] for node in expression.atoms(sp.log, sp.Pow) if not (node.is_Pow and node.exp.is_positive)]
-    return all(_sign(argument.subs(variable, end), others) for argument in singular)
+    return possibly(bend) and _nonnegative(bend, domain, 0) and holds_at(lower) and holds_at(upper)

@@ -1,13 +1,13 @@
 """Appendix A, unnumbered: the scalar softplus, the sample gradient and the regularity of the profile."""
 
-from sympy import Derivative, Expr, Function, Rational, Symbol, log, oo, solve
+from sympy import Derivative, Expr, Function, Rational, Symbol, exp, log, oo, solve
 
 from .. import quantities as Q
 from ..claim import POSITIVE, REAL, UNIT, Claim, algebra, false_bounds, false_without, ranges, relation, textbook
 from ..quantities import K, kappa, rho
 from .shared import HALF, RHO_EIGHTH, SHIFT_CONDITION, curvature, softplus, weight
 
-a, c, g, L, p, s, G_ss, G_ts, G_tt = Q.variables("a c g L p s G_ss G_ts G_tt")
+a, c, g, L, p, s, y, G_ss, G_ts, G_tt = Q.variables("a c g L p s y G_ss G_ts G_tt")
 
 second_derivative = Derivative(softplus(a), (a, 2))
 IDENTITIES = Claim(
@@ -25,8 +25,15 @@ IDENTITIES = Claim(
     steps=(
         algebra("With p = ρw, the curvature is p(1 − p)/ρ.", p * (1 - p), "<=", Rational(1, 4), p=UNIT),
         algebra("The weight is below 1/ρ.", weight(a), "<", 1 / rho, rho=UNIT, a=REAL),
-        algebra("The shift's objective grows as s → +∞, since h ≥ 0.", softplus(a), ">=", 0, rho=UNIT, a=REAL),
-        algebra("It grows as s → −∞ too, since 1/ρ > 1.", softplus(a), ">=", (a + log(rho)) / rho, rho=UNIT, a=REAL),
+        algebra("With y = ρ exp(a), h ≥ 0. So the shift's objective grows as s → +∞.", log(1 + y), ">=", 0, y=POSITIVE),
+        algebra(
+            "The same at 1/y gives h ≥ (a + log ρ)/ρ. So it grows as s → −∞ too, since 1/ρ > 1.",
+            softplus(a),
+            "==",
+            (a + log(rho) + log(1 + exp(-a) / rho)) / rho,
+            rho=UNIT,
+            a=REAL,
+        ),
     ),
     mutants=false_bounds(Rational(24, 100) / rho, Rational(1, 4)),
 )

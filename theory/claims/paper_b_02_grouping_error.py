@@ -1,23 +1,26 @@
 """Proposition B.2: what grouping costs in gradient and curvature."""
 
-from sympy import Derivative, Function, Rational, exp, log, oo, sqrt, tanh
+from sympy import Derivative, Rational, exp, log, oo, sqrt, tanh
 
 from .. import quantities as Q
 from ..claim import POSITIVE, REAL, UNIT, Claim, algebra, false_bounds, false_without, relation, textbook
 from ..quantities import L_q, X, epsilon, r
-from .paper_b_01_nearby_risk_sets import SMALL
+from .paper_b_01_nearby_risk_sets import LEAVER_MASS, MIXTURE_VARIANCE, SMALL
 from .shared import GROUPING, sharper
 
 a, b, D, f, t, u, y, eps = Q.variables("a b D f t u y varepsilon")
+F, F_1, Z, Z_1 = Q.variables("F F_1 Z Z_1")
 
-_total = Function("F")(t)
-_partition = Function("Z")(t)
 QUOTIENT_RULE = algebra(
-    "A tilted mean is F/Z, with Z = Σ exp(t a_i) and F = Σ f_i exp(t a_i); its derivative is a covariance.",
-    Derivative(_total / _partition, t),
+    "A tilted mean is F/Z, with Z = Σ exp(t a_i) and F = Σ f_i exp(t a_i). If their derivatives are Z₁ and F₁, its own "
+    "is a covariance.",
+    Derivative((F + F_1 * t) / (Z + Z_1 * t), t).doit().subs(t, 0),
     "==",
-    _total.diff(t) / _partition - (_total / _partition) * (_partition.diff(t) / _partition),
-    t=REAL,
+    F_1 / Z - (F / Z) * (Z_1 / Z),
+    F=REAL,
+    F_1=REAL,
+    Z=POSITIVE,
+    Z_1=REAL,
 )
 REWEIGHTING = Claim(
     id="B.2/reweighting",
@@ -161,27 +164,96 @@ GROUPED_CURVATURE = Claim(
 SHARP_GROUPED_CURVATURE = sharper(
     GROUPED_CURVATURE,
     TILT * X**2 * epsilon**2,
-    rests_on=("B.1/hessian-sharp", "B.2/reweighting-sharp"),
-    steps=(
-        *TILT_STEPS,
-        textbook(
-            "Rayleigh's principle",
-            "For every quadratic form.",
-            Q.group_hessian_gap,
-            "<=",
-            Q.hessian_gap * tanh(Q.normaliser_gap / 4),
-        ),
-        AVERAGE_HESSIANS,
-    ),
+    rests_on=("B.2/curvature-conjecture",),
+    steps=(algebra("That claim is this bound, and it improves on the paper's.", TILT, "<", Rational(5, 2)),),
 )
 
-CURVATURE_CONJECTURE = sharper(
+A_i, A_j, g, g_i, g_j, H_i, H_j, x, alpha = Q.variables("A_i A_j g g_i g_j H_i H_j x alpha")
+_tilted = u * A_i
+_pair_term = (A_j - A_i) * (H_i - H_j) - A_i * A_j * (g_i - g_j) ** 2
+PAIR_STEPS = (
+    algebra(
+        "Along a unit vector, with X = 1 and A = exp(a) scaled to mean 1, the curvature lost is a sum over pairs of "
+        "events. Here for two, of masses u and 1 − u.",
+        (u - _tilted) * (H_i - H_j) - _tilted * (1 - _tilted) * (g_i - g_j) ** 2,
+        "==",
+        (u * (1 - u) * _pair_term).subs(A_j, (1 - _tilted) / (1 - u)),
+        u=UNIT,
+        A_i=(0, 1 / u),
+        g_i=REAL,
+        g_j=REAL,
+        H_i=POSITIVE,
+        H_j=POSITIVE,
+    ),
+    LEAVER_MASS,
+    MIXTURE_VARIANCE,
+    algebra(
+        "Let i be the earlier event. If A_j ≤ A_i, the pair's term is at most ε(A_i − A_j), as H_j − H_i ≤ αH_j.",
+        _pair_term.subs(H_i, (1 - alpha) * H_j + y),
+        "<=",
+        eps * (A_i - A_j),
+        varepsilon=UNIT,
+        alpha=(0, eps),
+        A_i=POSITIVE,
+        A_j=(0, A_i),
+        H_j=UNIT,
+        y=POSITIVE,
+        g_i=REAL,
+        g_j=REAL,
+    ),
+    algebra(
+        "Otherwise the leavers' share t of the subjects exceeds α, and A_j/A_i = (1 − α)/(1 − t).",
+        (A_i * A_j / (A_j - A_i)).subs(A_j, A_i * (1 - alpha) / (1 - t)),
+        ">=",
+        (1 - eps) * (1 - alpha) / (eps - alpha),
+        varepsilon=UNIT,
+        t=(0, eps),
+        alpha=(0, t),
+        A_i=(1 - eps, oo),
+    ),
+    algebra(
+        "So the term is at most α(H_A + kD²)(A_j − A_i), with D = |g_A − g_j| and k the left side at x = α/ε.",
+        (1 - eps * x) * (1 - (1 - eps) * x / (1 - x)),
+        "<=",
+        1 - x,
+        varepsilon=UNIT,
+        x=UNIT,
+    ),
+    algebra(
+        "With g = |g_A|, H_A ≤ 1 − g² and D ≤ 1 + g. So here too the term is at most ε|A_i − A_j|.",
+        1 - g**2 + (1 - x) * (1 + g) ** 2,
+        "<=",
+        1 / x,
+        x=UNIT,
+        g=REAL,
+    ),
+)
+BEST_CURVATURE = sharper(
     GROUPED_CURVATURE,
     TILT * X**2 * epsilon**2,
     id="B.2/curvature-conjecture",
-    title="A conjecture, with no proof: the best constant for the curvature",
+    title="The best constant for the curvature lost to grouping",
     rests_on=(),
-    steps=(),
+    steps=(
+        *PAIR_STEPS,
+        algebra(
+            "With A between a² and b², the pairs' sum of |A_i − A_j| is at most the left side. The right is "
+            "tanh(osc a / 4).",
+            (b**2 - 1) * (1 - a**2) / (b**2 - a**2),
+            "<=",
+            (b - a) / (b + a),
+            a=UNIT,
+            b=(1, oo),
+        ),
+        textbook(
+            "Jensen's inequality",
+            "It gives that left side. Sum over the pairs, and average over the groups.",
+            Q.grouping_curvature_loss,
+            "<=",
+            X**2 * epsilon * tanh(Q.normaliser_gap / 4),
+        ),
+        *TILT_STEPS,
+    ),
 )
 
 CLAIMS = (
@@ -191,5 +263,5 @@ CLAIMS = (
     SHARP_GROUPED_GRADIENT,
     GROUPED_CURVATURE,
     SHARP_GROUPED_CURVATURE,
-    CURVATURE_CONJECTURE,
+    BEST_CURVATURE,
 )
