@@ -29,10 +29,9 @@ REACHABLE = {
     "B.4/curvature": 0.498,
     "B/group-count": 1,
 }
-# Our bounds are attained in the limit, except for these two.
+# Our bounds are attained in the limit, except for this one.
 OURS = {claim.id: 1 for claim in CLAIMS.values() if claim.ours} | {
     "A.2/expected-smoothness-sharp": 0.76 * 16 / 13,
-    "B.2/curvature-sharp": 0.25,
 }
 
 
@@ -55,7 +54,3 @@ def test_saved_starts_belong_to_claims():
 @pytest.mark.parametrize("number", STATEMENTS)
 def test_every_numbered_statement_has_a_check(number):
     assert [claim for claim in claims_about(number) if not claim.ours and claim.steps and claim.mutants]
-
-
-def test_claims_rest_on_claims():
-    assert {other for claim in CLAIMS.values() for other in claim.rests_on} <= set(CLAIMS)

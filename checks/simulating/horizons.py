@@ -17,8 +17,8 @@ from .estimates import Overlay
 
 
 def scheduled_delta(horizon: int) -> Fraction:
-    """Corollary 4.2's delta, to six digits."""
-    return Fraction(f"{evaluate(Q.delta_T, SimpleNamespace(math=arithmetic(FLOAT_DIGITS), T=float(horizon))):.6g}")
+    """Corollary 4.2's delta, as the nearest float."""
+    return Fraction(evaluate(Q.delta_T, SimpleNamespace(math=arithmetic(FLOAT_DIGITS), T=float(horizon))))
 
 
 def horizon_of(claim_id: str, known: Any) -> int | None:

@@ -17,9 +17,12 @@ from ...theory import quantities as Q
 from ...theory.arithmetic import FLOAT_DIGITS
 from ...theory.expressions import evaluate
 from ...theory.instances import CoxInstance, MixtureInstance
+from ...theory.reference.law import Law
 from ...theory.reference.measure import measure
 from ...theory.reference.minimiser import minimise
+from ...theory.reference.model import Objective
 from ..conformance.bridge import solver_risk_sets
+from ..verdict import ROUNDING_ULPS
 from .estimates import Case, Curve, Estimate, Overlay, Study, estimate, positive_estimate
 from .horizons import cox_horizon, horizon_of, scheduled_delta
 from .problems import BOUNDARY, INTERIOR, cohort, solver_problem
@@ -98,6 +101,14 @@ def stationary_prediction(known: Any, step: float) -> tuple[float, float]:
     return float(variances[:columns].sum()), float(variances[columns:].sum())
 
 
+def slope_beyond_rounding(point: Objective[Law]) -> float:
+    """The gradient's norm, or 0 if it is within the rounding error of the sum that gives it."""
+    model = point.model
+    terms = point.average(law.mean(law.weights[:, None] * abs(law.slope)) for law in point.terms)
+    rounding = ROUNDING_ULPS * model.math.eps * (abs(model.tilt) + model.ridge * abs(point.theta) + terms)
+    return 0.0 if (abs(point.gradient) <= rounding).all() else float(np.linalg.norm(point.gradient))
+
+
 class _Experiment:
     """One family at one schedule. `known` is the reference's view of it, in floats."""
 
@@ -133,7 +144,8 @@ class _Experiment:
             known,
             T=self.schedule.iterations,
             margin=min((best - known.lower).min(), (known.upper - best).min()),
-            minimiser_distance=np.linalg.norm(known.optimum.theta - best),
+            minimiser_slope=slope_beyond_rounding(self.best),
+            minimiser_distance=np.linalg.norm(known.profile_optimum.theta - best),
             **values,
         )
         return Case(self.family, self.schedule.iterations, runs, overlay, estimates, fault)
@@ -164,6 +176,7 @@ class _Experiment:
             "joint_mse": positive_estimate(parameter + shifts),
             "surrogate_mse": positive_estimate(parameter),
             "exact_mse": positive_estimate(exact),
+            "exact_error": positive_estimate(np.sqrt(exact)),
             "last_excess": positive_estimate(excess),
             "cox_excess": positive_estimate(excess),
             "stationary_ratio": _widened(estimate(tail[0] / predicted[0])),

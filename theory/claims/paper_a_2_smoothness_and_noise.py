@@ -7,7 +7,7 @@ from ..claim import POSITIVE, REAL, UNIT, Claim, algebra, false_bounds, relation
 from ..quantities import G_R, L_R, C, G, H, K, V, kappa, rho
 from .paper_a_0_joint_objective import MOMENT_STEPS
 from .paper_b_04_softplus_error import soft_weight
-from .shared import RHO_EIGHTH, SQUARE_OF_SUM, curvature, sharper, softplus, weight
+from .shared import RHO_EIGHTH, SHIFT_CONDITION, SQUARE_OF_SUM, curvature, sharper, softplus, weight
 
 a, b, c, g, h, p, t, u, v, W, x, y, W_0, Delta, a_star, w_star = Q.variables(
     "a b c g h p t u v W x y W_0 Delta a_star w_star"
@@ -61,6 +61,7 @@ SMOOTHNESS = Claim(
     mutants=false_bounds(Rational(99, 100) * C / rho, C),
 )
 
+# z_ρ minimises over the box of shifts, so this fails where a shift is held at −B − 1.
 OPTIMUM_CONDITION = textbook("Fermat's rule", "The optimal shifts are interior.", Q.optimum_mean_w, "==", 1)
 GENERIC_CONSTANTS = {"K": ONE_OR_MORE, "kappa": ONE_OR_MORE, "G": POSITIVE, "G_R": POSITIVE}
 NOISE = Claim(
@@ -70,7 +71,7 @@ NOISE = Claim(
     setting="mixture",
     hypotheses=RHO_EIGHTH,
     statement=relation(Q.optimum_noise, "<=", V),
-    rests_on=("A.1/shift-lower",),
+    rests_on=("A.1/shift-lower", "3/shift-box"),
     steps=(
         OPTIMUM_CONDITION,
         *MOMENT_STEPS,
@@ -94,9 +95,9 @@ SHARP_NOISE = sharper(
     hypotheses={},
     rests_on=("A.1/shift-upper",),
     steps=(
-        OPTIMUM_CONDITION,
+        SHIFT_CONDITION,
         algebra(
-            "w crosses W once, at W₀ = (c − 1)/(ρc), and increases with it.",
+            "At that free optimum w crosses W once, at W₀ = (c − 1)/(ρc), and increases with it.",
             ((W - soft_weight) * (W + soft_weight - W_0 - _crossing)).subs(W_0, (c - 1) / (rho * c)),
             ">=",
             0,
@@ -105,16 +106,27 @@ SHARP_NOISE = sharper(
             W=POSITIVE,
         ),
         textbook(
-            "Monotonicity of the mean", "Since E[w] = E[W], that gives E[w²] ≤ E[W²].", Q.optimum_mean_w2, "<=", kappa
+            "Monotonicity of the mean", "Since E[w] = E[W], that gives E[w²] ≤ E[W²].", Q.mean_w2, "<=", Q.mean_W2
         ),
+        algebra(
+            "The free optimum is below B. If it is below −B − 1 too, the box raises it by some t, which lowers w.",
+            weight(a - t),
+            "<=",
+            weight(a),
+            rho=UNIT,
+            a=REAL,
+            t=POSITIVE,
+        ),
+        textbook("Monotonicity of the mean", "So the bound holds at z_ρ.", Q.optimum_mean_w2, "<=", kappa),
+        algebra("There E[w] may be below 1, so bound the shift's part.", (1 - x) ** 2, "<=", 1 + x**2, x=POSITIVE),
         algebra("An uneven split of the square.", (x + y) ** 2, "<=", 5 * x**2 / 4 + 5 * y**2, x=REAL, y=REAL),
         algebra(
             "Average over the groups, with y = E[w²].",
-            5 * G_R**2 / 4 + 5 * K * G**2 * y + K * (y - 1),
+            5 * G_R**2 / 4 + 5 * K * G**2 * y + K * (1 + y),
             "<=",
             5 * V / 8,
             **GENERIC_CONSTANTS,
-            y=(1, kappa),
+            y=(0, kappa),
         ),
     ),
 )

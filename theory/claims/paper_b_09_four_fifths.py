@@ -3,11 +3,13 @@
 from sympy import Rational, log, sqrt
 
 from .. import quantities as Q
-from ..claim import Claim, false_bounds, relation, textbook
+from ..claim import POSITIVE, Claim, algebra, false_bounds, relation
 from ..quantities import T, X
 from .paper_4_2_cox_rate import COX_RATE, FOUR_FIFTHS
 from .paper_b_08_cox_convergence import COX_OBJECTIVE
 from .shared import INTERIOR
+
+t, x = Q.variables("t x")
 
 OBJECTIVE = Claim(
     id="B.9/objective",
@@ -33,7 +35,16 @@ NORM = Claim(
     hypotheses=COX_RATE.hypotheses,
     statement=relation(Q.exact_error, "<=", sqrt(Q.rate_constant) * (log(T) / T) ** Rational(2, 5)),
     rests_on=("4.2/rate",),
-    steps=(textbook("Jensen's inequality", "For the square root.", Q.exact_error**2, "<=", Q.exact_mse),),
+    steps=(
+        algebra(
+            "Take the mean of this in the distance x, with t² the bound on its mean square.",
+            x,
+            "<=",
+            (x**2 / t + t) / 2,
+            t=POSITIVE,
+            x=POSITIVE,
+        ),
+    ),
     mutants=false_bounds(log(T) / T),
 )
 

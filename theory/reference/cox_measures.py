@@ -24,11 +24,11 @@ class CoxMeasures(CoxErrors):
 
     @cached_property
     def _exact_at_surrogate(self) -> Objective[Law]:
-        return self.exact_model.exact(self.optimum.theta)
+        return self.exact_model.exact(self.profile_optimum.theta)
 
     @property
     def _bias(self) -> Reals:
-        return np.asarray(self.optimum.theta - self.exact_optimum.theta)
+        return np.asarray(self.profile_optimum.theta - self.exact_optimum.theta)
 
     @cached_property
     def minimiser_distance(self) -> Real:
@@ -40,11 +40,11 @@ class CoxMeasures(CoxErrors):
 
     @property
     def error_along_bias(self) -> Real:
-        return (self._exact_at_surrogate.gradient - self.optimum.gradient) @ self._bias
+        return (self._exact_at_surrogate.gradient - self.profile_optimum.gradient) @ self._bias
 
     @property
     def error_at_minimiser(self) -> Real:
-        return self.math.norm(self._exact_at_surrogate.gradient - self.optimum.gradient)
+        return self.math.norm(self._exact_at_surrogate.gradient - self.profile_optimum.gradient)
 
     @cached_property
     def _unpenalised_optimum(self) -> Objective[Law]:

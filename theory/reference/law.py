@@ -100,6 +100,14 @@ class Shifted:
         )
 
 
+class Held(Shifted):
+    """A term whose shift is held at an end of its range, and so does not follow the parameter."""
+
+    @cached_property
+    def hessian(self) -> Reals:
+        return self.parameter_hessian
+
+
 def at_shift(law: Law, rho: Real, shift: Real) -> Shifted:
     return Shifted(law, rho, law.math.exp(law.value - shift))
 
@@ -112,3 +120,9 @@ def profile(law: Law, rho: Real) -> Shifted:
             return term
         term = Shifted(law, rho, term.ratio * (1 + term.shift_gradient / term.shift_hessian))
     raise ArithmeticError("the optimal shift did not converge")
+
+
+def profile_above(law: Law, rho: Real, lowest: Real) -> Shifted:
+    """At the best shift that is at least `lowest`. The term is convex in its shift."""
+    free = profile(law, rho)
+    return free if free.shift >= lowest else Held(law, rho, law.math.exp(law.value - lowest))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arithmetic import Arithmetic, Real, Reals, arithmetic
 from ..instances import Iterate, Vector
-from .law import Law, Shifted, profile
+from .law import Law, Shifted, profile, profile_above
 from .law_measures import OneLaw
 from .minimiser import minimise
 from .model import Model, Objective
@@ -77,8 +77,22 @@ class MethodMeasures(OneLaw):
         return self.model.joint(self.theta, self.shifts, self.rho)
 
     @cached_property
-    def optimum(self) -> Objective[Shifted]:
+    def profile_optimum(self) -> Objective[Shifted]:
+        """The minimiser of the profile, whose shifts are free."""
         return minimise(lambda theta: self.model.profiled(theta, self.rho), self.theta, self.lower, self.upper)
+
+    @cached_property
+    def optimum(self) -> Objective[Shifted]:
+        """z_rho, the joint minimiser with the shifts in their box. Only its floor can bind, since s < F <= B."""
+        free, lowest = self.profile_optimum, -self.loss_bound - 1
+        if free.each("shift").min() >= lowest:
+            return free
+
+        def boxed(theta: Reals) -> Objective[Shifted]:
+            laws = self.model.exact(theta).terms
+            return Objective(self.model, theta, [profile_above(law, self.rho, lowest) for law in laws])
+
+        return minimise(boxed, free.theta, self.lower, self.upper)
 
     def spread(self, slopes: Reals) -> Real:
         """A bound on how far the difference of two losses can move within the domain, given all their gradients."""

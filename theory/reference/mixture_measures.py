@@ -117,6 +117,14 @@ class MixtureMeasures(MethodMeasures):
         return self.math.log(self.profiled.each("ratio").min())
 
     @property
+    def shift_height(self) -> Real:
+        return self.profiled.each("shift").max()
+
+    @property
+    def shift_depth(self) -> Real:
+        return -self.profiled.each("shift").min()
+
+    @property
     def shift_curvature(self) -> Real:
         return self.profiled.each("shift_hessian").min()
 
