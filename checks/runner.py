@@ -9,6 +9,8 @@ from typing import Any
 import sympy as sp
 
 from ..theory.claim import Claim, Mutant, Relation, Step
+from ..theory.claims import CLAIMS
+from ..theory.dependencies import require_well_founded
 from ..theory.instances import Instance, Point, to_json
 from ..theory.printing import describe, domain_latex, latex
 from .attacking import fuzzing
@@ -46,6 +48,7 @@ QUICK = Effort(instances=50, tightness_budget=0, hypothesis_budget=0)
 
 def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL) -> Json:
     """The claim's entry in results.json."""
+    require_well_founded(CLAIMS | {claim.id: claim})
     pool = fuzzing.draw(claim, effort.instances, seed)
     verdicts = {instance: judge(claim, instance) for instance in pool}
     admissible = [instance for instance in pool if verdicts[instance].status in (Status.HOLDS, Status.VIOLATED)]
@@ -93,6 +96,7 @@ def conclude(at_best: Evidence, refuted: bool, doubts: dict[str, bool], mutants:
         "it has no false mutant": not mutants,
         "a false mutant survived, so these checks lack power": not all(mutant["refuted"] for mutant in mutants),
         "a step of its proof failed": any(step["status"] == "refuted" for step in steps),
+        "a step of its proof could not be decided": any(step["status"] == "undecided" for step in steps),
     }
     reasons = [reason for reason, applies in doubts.items() if applies]
     return {

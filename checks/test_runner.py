@@ -14,7 +14,9 @@ from coxcert.checks.verdict import Status, compare, judge
 from coxcert.theory import quantities as Q
 from coxcert.theory.claim import POSITIVE, Mutant, algebra, false_bounds, relation, textbook
 from coxcert.theory.claims import CLAIMS
-from coxcert.theory.instances import CoxInstance, LawInstance, Point, Row, from_json
+from coxcert.theory.claims.paper_a_2_smoothness_and_noise import OPTIMUM_CONDITION
+from coxcert.theory.instances import Atom, CoxInstance, Group, LawInstance, MixtureInstance, Point, Row, from_json
+from coxcert.theory.reference.measure import measure
 
 GRADIENT = CLAIMS["B.1/gradient"]
 TINY = sp.Rational(1, 10**40)
@@ -70,6 +72,8 @@ def test_a_constant_wrong_by_one_percent_is_refuted_without_saved_starts():
         ({"mutants": false_bounds(3 * Q.X * Q.L_q * Q.r)}, "survived"),
         ({"mutants": ()}, "no false mutant"),
         ({"steps": (algebra("False.", 2 * Q.X, "<=", Q.X, X=POSITIVE),)}, "step"),
+        ({"steps": (algebra("False beyond every sample.", sp.log(1 + Q.X), "<=", 20, X=POSITIVE),)}, "step"),
+        ({"steps": (textbook("Undefined", "Undefined.", Q.X, "<=", sp.log(-Q.X)),)}, "step"),
         ({"steps": (textbook("False", "False.", Q.leaver_distance, "<=", Q.X / 10),)}, "step"),
     ],
 )
@@ -77,6 +81,41 @@ def test_weak_evidence_is_undecided(change, doubt):
     entry = check_claim(replace(GRADIENT, **change), effort=replace(QUICK, mutant_budget=200))
     assert entry["evidence"] == "undecided"
     assert doubt in " ".join(entry["doubts"])
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        ("B.1/gradient", "cycle: B.1/gradient rests on B.1/gradient"),
+        ("4.1/gradient", "cycle: .*4.1/gradient rests on B.2/gradient"),
+        ("B.1/gradiant", "B.1/gradient rests on an unknown claim: B.1/gradiant"),
+    ],
+)
+def test_a_claim_must_rest_on_other_known_claims(other, message):
+    with pytest.raises(ValueError, match=message):
+        check_claim(replace(GRADIENT, rests_on=(other,)), effort=QUICK)
+
+
+def test_a_large_rho_holds_a_shift_at_the_floor_of_its_box():
+    """For the loss theta on [-1, 1] the free shift is theta + log(1 - rho), below -2 for every theta < 0.3."""
+    atom = Atom(Fraction(1), 0.0, (1.0,), (0.0,))
+    instance = MixtureInstance((Group(Fraction(1), (atom,)),), (0.0,), (0.0,), ridge=1.0, below=(1.0,), above=(1.0,))
+    large = replace(instance, rho=0.9)
+    known = measure(large)
+    (theta,), (term,) = known.optimum.theta, known.optimum.terms
+    assert abs(known.profile_optimum.theta[0] + 1) < 1e-45 and theta > -0.9
+    assert abs(term.shift + 2) < 1e-45
+    assert abs(known.optimum.gradient[0]) < 1e-45 < term.shift_gradient
+    assert [compare(OPTIMUM_CONDITION.relation, one).status for one in (instance, large)] == [
+        Status.HOLDS,
+        Status.VIOLATED,
+    ]
+    assert judge(CLAIMS["A.2/noise-sharp"], large).status is Status.HOLDS
+
+
+def test_the_sharp_noise_bound_is_sampled_where_shifts_are_not_interior():
+    claim = replace(CLAIMS["A.2/noise-sharp"], steps=(OPTIMUM_CONDITION,))
+    assert [step["status"] for step in check_claim(claim, effort=QUICK)["steps"]] == ["refuted"]
 
 
 def test_the_seed_fixes_the_instances():

@@ -4,17 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sympy import log
 
 from coxcert.checks.simulating import rate_studies
 from coxcert.checks.simulating.estimates import Estimate, Overlay, slope
 from coxcert.checks.simulating.horizons import horizon_of
 from coxcert.checks.simulating.problems import INTERIOR
-from coxcert.checks.simulating.runner import SCALES, check_simulated, describe_study, run_study
+from coxcert.checks.simulating.runner import SCALES, check_simulated, describe_study, on_schedule, run_study
 from coxcert.theory import quantities as Q
-from coxcert.theory.claim import Mutant
+from coxcert.theory.claim import POSITIVE, Mutant, algebra, relation
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.expressions import evaluate
 from coxcert.theory.reference.measure import measure
+from coxcert.theory.reference.minimiser import minimise
 
 pytestmark = pytest.mark.xdist_group("simulations")
 QUICK = SCALES["quick"]
@@ -26,6 +28,39 @@ def test_simulated_claim(claim, record_property):
     record_property("claim", f"{claim.id}: {entry['evidence']}, {entry['instances']} runs")
     assert entry["evidence"] == "simulated", entry["doubts"]
     assert [step["text"] for step in entry["steps"] if step["status"] not in ("proved", "assumed")] == []
+
+
+@pytest.mark.parametrize("claim", [claim for claim in CLAIMS.values() if claim.schedule], ids=lambda claim: claim.id)
+def test_every_case_follows_the_schedule_up_to_rounding(claim):
+    cases = run_study(claim.study, QUICK, 0).cases
+    assert {on_schedule(claim, case) for case in cases} == {True}
+    for rule in claim.schedule:
+        off = replace(claim, schedule=(relation(rule.lhs, "==", rule.rhs + rule.rhs / 10**9),))
+        assert {on_schedule(off, case) for case in cases} == {False}
+
+
+@pytest.mark.parametrize(
+    ("change", "doubt"),
+    [
+        ({"schedule": (relation(Q.rho, "==", 2 * Q.rho_T),)}, "a simulation left its schedule"),
+        (
+            {"steps": (algebra("False beyond every sample.", log(1 + Q.T), "<=", 20, T=POSITIVE),)},
+            "a step of its proof could not be decided",
+        ),
+    ],
+)
+def test_weak_evidence_is_undecided(change, doubt):
+    entry = check_simulated(replace(CLAIMS["3.2/rate"], **change), 0, QUICK)
+    assert (entry["evidence"], entry["doubts"]) == ("undecided", [doubt])
+
+
+def test_only_the_minimiser_inside_is_stationary():
+    slopes = {case.family: case.known.minimiser_slope for case in run_study("averaged", QUICK, 0).cases}
+    assert slopes["Optimum inside"] == 0
+    assert slopes["Optimum on the boundary"] > 0.1
+    known = run_study("scheduled", QUICK, 0).cases[0].known
+    best = minimise(known.model.exact, known.theta, known.lower, known.upper)
+    assert rate_studies.slope_beyond_rounding(known.model.exact(best.theta + 1e-11)) > 0
 
 
 @pytest.mark.parametrize("fault", rate_studies.FAULTS)

@@ -7,6 +7,8 @@ from itertools import product
 import numpy as np
 
 from ...theory.claim import Claim, Mutant, Relation
+from ...theory.claims import CLAIMS
+from ...theory.dependencies import require_well_founded
 from ...theory.expressions import quantity_names
 from ...theory.printing import describe, latex
 from ..runner import Evidence, Json, conclude, mutant_entry, step_entry
@@ -55,6 +57,10 @@ def _admissible(claim: Claim, study: Study, fault: str | None = None) -> list[Ca
     return [case for case in study.cases if case.fault == fault and not unmet_hypotheses(claim, case.known)]
 
 
+def on_schedule(claim: Claim, case: Case) -> bool:
+    return all(sides(relation, case.known).satisfied for relation in claim.schedule)
+
+
 def _is_caught(claim: Claim, mutant: Mutant, study: Study) -> bool:
     target = claim if mutant.fault else claim.mutated(mutant)
     cases = _admissible(target, study, mutant.fault)
@@ -67,6 +73,7 @@ def _is_caught(claim: Claim, mutant: Mutant, study: Study) -> bool:
 
 def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
     """The claim's entry in results.json. A Monte Carlo miss is no counterexample, so it leaves the claim undecided."""
+    require_well_founded(CLAIMS | {claim.id: claim})
     study = run_study(claim.study, scale, seed)
     cases = _admissible(claim, study)
     outcomes = {
@@ -74,6 +81,7 @@ def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
     }
     doubts = {
         "its hypotheses held in no simulation": not cases,
+        "a simulation left its schedule": not all(on_schedule(claim, case) for case in cases),
         "a simulation contradicts it": Status.VIOLATED in outcomes,
         "an interval is too wide to tell": Status.UNDECIDED in outcomes,
     }
