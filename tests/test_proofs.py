@@ -36,6 +36,12 @@ def test_every_stated_claim_has_a_theorem_in_the_file_of_its_record():
     ] == []
 
 
+def test_a_needless_hypothesis_is_one_of_the_record_and_none_of_the_coq_statement():
+    assert all(set(claim.needless) <= claim.hypotheses.keys() for claim in STATED)
+    claim = CLAIMS["4.1/gradient"]
+    assert ["<= 1 / 9" in formal.statement(own) for own in (claim, replace(claim, needless=()))] == [False, True]
+
+
 def without_comments(source):
     return re.sub(r"\(\*.*?\*\)", "", source, flags=re.DOTALL)
 

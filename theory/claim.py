@@ -70,6 +70,7 @@ class Claim:
     `setting` names the kind of instance. A scalar claim has a `domain`, on which the prover takes it whole.
     A simulated one names the `study` that gives its cases, and the `schedule` that its runs follow by construction.
     Its `predictions` are no part of the theorem: they only give the simulation its power.
+    `needless` names hypotheses of the paper that the proof in Coq does without.
     `narrower` says where the record states less than the paper does; `narrowings` adds what its setting leaves out.
     """
 
@@ -90,6 +91,7 @@ class Claim:
     schedule: tuple[Relation, ...] = ()
     predictions: tuple[Relation, ...] = ()
     narrower: str = ""
+    needless: tuple[str, ...] = ()
 
     @property
     def lhs(self) -> sp.Expr:
@@ -105,9 +107,13 @@ class Claim:
 
     @property
     def narrowings(self) -> list[str]:
-        of_section_3 = self.setting == "mixture" or self.study in ("averaged", "constant step", "scheduled")
-        finite = "The groups' laws have finitely many outcomes; the paper allows any law."
-        return [*([finite] if of_section_3 else []), *([self.narrower] if self.narrower else [])]
+        of_any_law = (
+            self.setting == "mixture"
+            or self.id.startswith("B.4/")
+            or self.study in ("averaged", "constant step", "scheduled")
+        )
+        finite = "Laws have finitely many outcomes, as in every Cox cohort; the paper allows any bounded law."
+        return [*([finite] if of_any_law else []), *([self.narrower] if self.narrower else [])]
 
     def mutated(self, mutant: Mutant) -> "Claim":
         if mutant.drop is not None and mutant.drop not in self.hypotheses:

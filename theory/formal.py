@@ -140,7 +140,8 @@ class Printer:
 def _premises(claim: Claim, printer: Printer) -> list[str]:
     ends = [(own.lower, own.variable) for own in claim.domain] + [(own.variable, own.upper) for own in claim.domain]
     ranges = [f"{printer.term(low)} < {printer.term(high)}" for low, high in ends if not {low, high} & {sp.oo, -sp.oo}]
-    return [*ranges, *map(printer.relation, (*claim.schedule, *claim.hypotheses.values()))]
+    needed = [condition for name, condition in claim.hypotheses.items() if name not in claim.needless]
+    return [*ranges, *map(printer.relation, (*claim.schedule, *needed))]
 
 
 def statement(claim: Claim) -> str:

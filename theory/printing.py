@@ -77,6 +77,7 @@ def describe(claim: Claim) -> dict[str, Any]:
         "also": [latex(conclusion, claim) for conclusion in claim.also],
         "schedule": [latex(relation, claim) for relation in claim.schedule],
         "predictions": [latex(relation, claim) for relation in claim.predictions],
+        "needless": list(claim.needless),
         "narrower": claim.narrowings,
         "domain": domain_latex(claim.domain, claim),
         "definitions": [f"{latex(s, claim)} = {latex(DEFINITIONS[s], claim)}" for s in symbols if s in DEFINITIONS],

@@ -34,6 +34,7 @@ CONVEX_RECURSION = Claim(
     title="One step, convex case",
     setting="mixture",
     hypotheses={**RHO_EIGHTH, "step": relation(eta, "<=", rho / (4 * C))},
+    needless=("softplus",),
     statement=relation(Q.next_squared_distance + eta * Q.joint_gap, "<=", Q.squared_distance + 2 * eta**2 * V),
     rests_on=("A/unbiased", "A.2/expected-smoothness"),
     steps=DESCENT_STEPS,

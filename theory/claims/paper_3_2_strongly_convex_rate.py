@@ -25,6 +25,7 @@ CONTRACTION = Claim(
     title="One step, strongly convex case",
     setting="mixture",
     hypotheses={**CONVEX_RECURSION.hypotheses, **PROFILE_CURVATURE, "contraction": relation(eta, "<=", 1 / mu)},
+    needless=("contraction",),
     statement=relation(Q.next_squared_distance, "<=", (1 - mu * eta) * Q.squared_distance + 2 * eta**2 * V),
     rests_on=("A/unbiased", "A.2/expected-smoothness", "A.4/restricted-secant"),
     steps=contraction_steps(mu),

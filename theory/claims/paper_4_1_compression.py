@@ -39,6 +39,7 @@ GRADIENT = Claim(
     title="The gradient of the compressed objective",
     setting="cox",
     hypotheses=COMPRESSION,
+    needless=("softplus",),
     statement=relation(Q.gradient_error, "<=", X * GRADIENT_BOUND),
     rests_on=("B.2/gradient", "B.3/envelope", "B.4/gradient"),
     steps=(
@@ -92,6 +93,7 @@ CURVATURE = Claim(
     title="The curvature of the compressed objective",
     setting="cox",
     hypotheses=COMPRESSION,
+    needless=("softplus",),
     statement=relation(Q.curvature_loss, "<=", CURVATURE_BOUND),
     rests_on=("B.2/curvature", "B.3/envelope", "B.4/curvature"),
     steps=(ENVELOPE_FITS, algebra("B.4's constant, at 9κ/8.", 18 * a, "<=", 20 * a, a=POSITIVE), ADD_CURVATURE_LOSSES),
@@ -151,6 +153,7 @@ DISTANCE = Claim(
     title="The distance between the minimisers",
     setting="cox-box",
     hypotheses={**COMPRESSION, **EXACT_CURVATURE},
+    needless=("softplus",),
     statement=relation(Q.minimiser_distance, "<=", X * GRADIENT_BOUND / nu),
     rests_on=("4.1/gradient",),
     steps=DISTANCE_STEPS,

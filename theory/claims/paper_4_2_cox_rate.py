@@ -19,6 +19,7 @@ COX_RATE = Claim(
     study="cox",
     schedule=(*COX_SCHEDULE, relation(delta, "==", Q.delta_T)),
     hypotheses={**COX_SCHEDULED, "fraction": relation(Q.c, "<", 1)},
+    needless=("fraction",),
     statement=relation(Q.exact_mse, "<=", Q.rate_constant * FOUR_FIFTHS),
     also=(relation(K, "<=", Q.k_c / Q.delta_T),),
     rests_on=("B.8/mean-square", "B/group-count"),

@@ -66,6 +66,7 @@ SHIFTS = Claim(
     setting="simulation",
     study="statistics",
     hypotheses={"schedule": relation(delta * N ** Rational(1, 4) * Q.ell, "==", 1), "factor": relation(Q.ell, ">=", 1)},
+    narrower="It is a bound for each cohort; the paper's statements in probability are not covered.",
     statement=relation(K, "<=", Q.k_c * N ** Rational(1, 4) * Q.ell),
     rests_on=("B/group-count",),
     steps=COX_RATE.steps[:2],

@@ -58,6 +58,7 @@ VALUE_UPPER = Claim(
     title="The profile is at most the exact objective",
     setting="mixture",
     hypotheses=RHO_BELOW_ONE,
+    needless=("softplus",),
     statement=relation(exp(-Q.value_error), "<=", 1),
     rests_on=("A/softplus-identities",),
     steps=(
@@ -124,6 +125,7 @@ SHIFT_UPPER = Claim(
     title="The optimal shift is below the log-normaliser",
     setting="mixture",
     hypotheses=RHO_BELOW_ONE,
+    needless=("softplus",),
     statement=relation(exp(-Q.smallest_shift_gap), "<", 1),
     rests_on=("A/softplus-identities",),
     steps=(

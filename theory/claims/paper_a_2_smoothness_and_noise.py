@@ -70,6 +70,7 @@ NOISE = Claim(
     title="The gradient noise at the optimum does not depend on ρ",
     setting="mixture",
     hypotheses=RHO_EIGHTH,
+    needless=("softplus",),
     statement=relation(Q.optimum_noise, "<=", V),
     rests_on=("A.1/shift-lower", "3/shift-box"),
     steps=(
@@ -176,6 +177,7 @@ EXPECTED_SMOOTHNESS = Claim(
     title="Expected smoothness",
     setting="mixture",
     hypotheses=RHO_EIGHTH,
+    needless=("softplus",),
     statement=relation(Q.gradient_moment, "<=", 4 * C * Q.joint_gap / rho + 2 * V),
     rests_on=("A.2/noise", "A/softplus-identities"),
     steps=(*COCOERCIVITY_STEPS, SQUARE_OF_SUM, SMOOTHNESS_COVERS),
@@ -186,6 +188,7 @@ SHARP_EXPECTED_SMOOTHNESS = sharper(
     EXPECTED_SMOOTHNESS,
     Rational(13, 16) * EXPECTED_SMOOTHNESS.rhs,
     Rational(9, 10),
+    needless=EXPECTED_SMOOTHNESS.needless,
     rests_on=("A.2/noise-sharp", "A/softplus-identities"),
     steps=(
         *COCOERCIVITY_STEPS,

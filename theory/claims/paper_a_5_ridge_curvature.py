@@ -12,6 +12,7 @@ RIDGE_CURVATURE = Claim(
     number="Remark A.5",
     title="The profile keeps the regulariser's curvature",
     setting="mixture",
+    narrower="It is stated for Hessians: if the regulariser's is at least λ on the domain, so is the profile's.",
     statement=relation(Q.profile_curvature, ">=", Q.ridge),
     rests_on=("A/schur",),
     steps=(

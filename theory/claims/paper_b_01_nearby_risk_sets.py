@@ -62,6 +62,7 @@ GRADIENT = Claim(
     title="Their gradients are close",
     setting="cox",
     hypotheses=GROUPING,
+    needless=("leavers",),
     statement=relation(Q.gradient_gap, "<=", 2 * X * L_q * r),
     steps=(
         LEAVER_MASS,

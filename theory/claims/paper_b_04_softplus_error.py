@@ -20,6 +20,7 @@ LAW_GRADIENT = Claim(
     title="The gradient error of the softplus is of first order",
     setting="law",
     hypotheses=RHO_EIGHTH,
+    needless=("softplus",),
     statement=relation(Q.law_gradient_error, "<=", 3 * X * rho * kappa),
     rests_on=("A.1/shift-lower", "A.1/shift-upper"),
     steps=(
@@ -71,6 +72,7 @@ LAW_CURVATURE = Claim(
     title="The softplus loses little curvature",
     setting="law",
     hypotheses=RHO_EIGHTH,
+    needless=("softplus",),
     statement=relation(Q.law_curvature_loss, "<=", 16 * X**2 * rho * kappa),
     rests_on=("A/schur", "B.4/gradient"),
     steps=(

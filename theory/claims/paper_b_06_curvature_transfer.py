@@ -15,6 +15,7 @@ TRANSFER = Claim(
     title="The compressed objective keeps half the curvature",
     setting="cox",
     hypotheses={**COMPRESSION, **EXACT_CURVATURE, **BUDGET},
+    needless=("softplus", "curvature"),
     statement=relation(Q.surrogate_curvature, ">=", nu / 2),
     rests_on=("4.1/curvature",),
     steps=(

@@ -15,6 +15,7 @@ COX_NOISE = Claim(
     title="Expected smoothness with a sampled event",
     setting="cox-box",
     hypotheses=COMPRESSION,
+    needless=("softplus",),
     statement=relation(Q.gradient_moment, "<=", 4 * Q.A_K * Q.joint_gap / rho + 2 * Q.V_T),
     also=(relation(Q.sampled_derivative, "==", Q.joint_derivative),),
     rests_on=("A.2/expected-smoothness", "B.3/envelope", "A/unbiased"),

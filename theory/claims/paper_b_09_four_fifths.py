@@ -19,6 +19,7 @@ OBJECTIVE = Claim(
     study="cox",
     schedule=COX_RATE.schedule,
     hypotheses={**COX_RATE.hypotheses, **INTERIOR},
+    needless=("fraction",),
     statement=relation(Q.cox_excess, "<=", (Q.ridge + X**2) / 2 * Q.rate_constant * FOUR_FIFTHS),
     rests_on=("4.2/rate",),
     steps=COX_OBJECTIVE.steps,
@@ -33,6 +34,7 @@ NORM = Claim(
     study="cox",
     schedule=COX_RATE.schedule,
     hypotheses=COX_RATE.hypotheses,
+    needless=("fraction",),
     statement=relation(Q.exact_error, "<=", sqrt(Q.rate_constant) * (log(T) / T) ** Rational(2, 5)),
     rests_on=("4.2/rate",),
     steps=(

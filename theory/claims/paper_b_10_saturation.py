@@ -14,6 +14,7 @@ SATURATION = Claim(
     title="A small δ leaves one failure time to a group, and no bias",
     setting="cox",
     hypotheses={"fine": relation(Q.N * r, "<", 1)},
+    narrower="It covers the number of groups and the zero bias, but not the remark's crossover to another rate.",
     statement=relation(Q.K, "==", Q.failure_times),
     also=(relation(Q.grouping_gradient_error, "==", 0), relation(Q.K, "<=", Q.m)),
     steps=(

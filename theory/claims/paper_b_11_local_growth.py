@@ -31,6 +31,8 @@ LOCAL_GROWTH = Claim(
     title="Quadratic growth near the fit, on a neighbourhood that we make explicit",
     setting="cox-fit",
     hypotheses={"curvature": relation(nu_star, ">", 0), "near": relation(X * offset, "<=", 1)},
+    narrower="It covers the growth near the fit, but not the remark's transfer of a rate from the objective to the"
+    " distance.",
     statement=relation(Q.exact_gap, ">=", nu_star * offset**2 / 4),
     steps=(
         THIRD_MOMENT,

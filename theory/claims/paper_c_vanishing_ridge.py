@@ -14,6 +14,7 @@ VANISHING_RIDGE = Claim(
     title="A small ridge moves the fit little",
     setting="cox-box",
     hypotheses={"curvature": relation(nu_0, ">", 0)},
+    narrower="It covers the distance, but not that a ridge of order below 1/√N keeps the limit law.",
     statement=relation(Q.ridge_distance, "<=", B_0 * ridge / nu_0),
     steps=(
         textbook(

@@ -55,6 +55,7 @@ def sharper(original: Claim, bound: Expr, shrink: Expr = ALMOST, **changes: Any)
         "statement": relation(original.lhs, original.statement.rel_op, bound),
         "mutants": false_bounds(shrink * bound),
         "also": (),
+        "needless": (),
         "restated_in": (),
         "ours": True,
     }

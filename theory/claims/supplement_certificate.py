@@ -31,6 +31,7 @@ DISTANCE = Claim(
     setting="cox-fit",
     ours=True,
     hypotheses=HYPOTHESES,
+    narrower="It is stated for any minimiser. That one exists when Rn < 1 is not a part of it.",
     statement=relation(Q.hessian_distance, "<=", DISTANCE_BOUND),
     also=(relation(Q.offset, "<=", DISTANCE_BOUND / sqrt(Q.nu)),),
     steps=(
@@ -72,6 +73,7 @@ GAP = Claim(
     setting="cox-fit",
     ours=True,
     hypotheses=HYPOTHESES,
+    narrower="It is stated for any minimiser. That one exists when Rn < 1 is not a part of it.",
     statement=relation(Q.exact_gap, "<=", (R * n + (1 - R * n) * log(1 - R * n)) / R**2),
     steps=(
         *SHARED_STEPS,

@@ -66,7 +66,6 @@ Definition claim_3_shift_box : Prop :=
 
 Definition claim_3_1_recursion : Prop :=
   forall I : mixture.t, mixture.valid I ->
-  mixture.kappa I * mixture.rho I <= 1 / 8 ->
   mixture.eta I <= mixture.rho I / 4 / mixture_C I ->
   (mixture_C I <> 0)
   /\ mixture.eta I * mixture.joint_gap I + mixture.next_squared_distance I <= 2 * mixture_V I * mixture.eta I ^ 2 +
@@ -86,7 +85,6 @@ Definition claim_3_2_recursion : Prop :=
   mixture.kappa I * mixture.rho I <= 1 / 8 ->
   mixture.eta I <= mixture.rho I / 4 / mixture_C I ->
   mixture.gamma I > 0 ->
-  mixture.eta I <= 1 / mixture_mu I ->
   (mixture_C I <> 0 /\ mixture.gamma I <> 0 /\ 16 * mixture.B I + 8 + (4 * mixture.G I ^ 2 + 2) / mixture.gamma I <> 0
     /\ mixture_mu I <> 0)
   /\ mixture.next_squared_distance I <= 2 * mixture_V I * mixture.eta I ^ 2 + mixture.squared_distance I * (1 -
@@ -132,7 +130,6 @@ Definition claim_4_1_gradient : Prop :=
   forall I : cox.t, cox.valid I ->
   cox.r I <= 1 - cox.q I ->
   cox.L_q I * cox.r I <= 1 / 2 ->
-  cox.kappa I * cox.rho I <= 1 / 9 ->
   cox.gradient_error I <= cox.X I * (cox.L_q I ^ 2 * cox.r I ^ 2 + 4 * cox.kappa I * cox.rho I).
 
 Definition claim_4_1_gradient_sharp : Prop :=
@@ -147,7 +144,6 @@ Definition claim_4_1_curvature : Prop :=
   forall I : cox.t, cox.valid I ->
   cox.r I <= 1 - cox.q I ->
   cox.L_q I * cox.r I <= 1 / 2 ->
-  cox.kappa I * cox.rho I <= 1 / 9 ->
   cox.curvature_loss I <= cox.X I ^ 2 * (5 * cox.L_q I ^ 2 * cox.r I ^ 2 / 2 + 20 * cox.kappa I * cox.rho I).
 
 Definition claim_4_1_curvature_sharp : Prop :=
@@ -162,7 +158,6 @@ Definition claim_4_1_distance : Prop :=
   forall I : cox_box.t, cox_box.valid I ->
   cox.r I <= 1 - cox.q I ->
   cox.L_q I * cox.r I <= 1 / 2 ->
-  cox.kappa I * cox.rho I <= 1 / 9 ->
   cox.nu I > 0 ->
   (cox.nu I <> 0)
   /\ cox_box.minimiser_distance I <= cox.X I * (cox.L_q I ^ 2 * cox.r I ^ 2 + 4 * cox.kappa I * cox.rho I) / cox.nu I.
@@ -187,7 +182,6 @@ Definition claim_4_2_rate : Prop :=
   cox.nu I > 0 ->
   cox.kappa I * cox_box_rho_T_cox I <= 1 / 9 ->
   cox.X I ^ 2 * (5 * cox.L_q I ^ 2 * cox.r I ^ 2 / 2 + 20 * cox.kappa I * cox_box_rho_T_cox I) <= cox.nu I / 2 ->
-  cox.c I < 1 ->
   (cox_box.T I <> 0 /\ cox.nu I <> 0 /\ 16 * cox_box.M I + 8 + (8 * cox.X I ^ 2 + 4) / cox.nu I <> 0 /\
     cox_box_mu_cox I <> 0 /\ 0 < cox_box.T I /\ 0 < ln (cox_box.T I) / cox_box.T I /\ cox.c I <> 0 /\ 0 < 1 / cox.c I
     /\ cox_box_delta_T I <> 0)
@@ -243,7 +237,6 @@ Definition claim_A_1_value_lower_sharp : Prop :=
 
 Definition claim_A_1_value_upper : Prop :=
   forall I : mixture.t, mixture.valid I ->
-  mixture.kappa I * mixture.rho I < 1 ->
   exp (- mixture.value_error I) <= 1.
 
 Definition claim_A_1_value_upper_sharp : Prop :=
@@ -259,7 +252,6 @@ Definition claim_A_1_shift_lower : Prop :=
 
 Definition claim_A_1_shift_upper : Prop :=
   forall I : mixture.t, mixture.valid I ->
-  mixture.kappa I * mixture.rho I < 1 ->
   exp (- mixture.smallest_shift_gap I) < 1.
 
 Definition claim_A_2_smoothness : Prop :=
@@ -270,7 +262,6 @@ Definition claim_A_2_smoothness : Prop :=
 
 Definition claim_A_2_noise : Prop :=
   forall I : mixture.t, mixture.valid I ->
-  mixture.kappa I * mixture.rho I <= 1 / 8 ->
   mixture.optimum_noise I <= mixture_V I.
 
 Definition claim_A_2_noise_sharp : Prop :=
@@ -279,13 +270,11 @@ Definition claim_A_2_noise_sharp : Prop :=
 
 Definition claim_A_2_expected_smoothness : Prop :=
   forall I : mixture.t, mixture.valid I ->
-  mixture.kappa I * mixture.rho I <= 1 / 8 ->
   (mixture.rho I <> 0)
   /\ mixture.gradient_moment I <= 4 * mixture_C I * mixture.joint_gap I / mixture.rho I + 2 * mixture_V I.
 
 Definition claim_A_2_expected_smoothness_sharp : Prop :=
   forall I : mixture.t, mixture.valid I ->
-  mixture.kappa I * mixture.rho I <= 1 / 8 ->
   (mixture.rho I <> 0)
   /\ mixture.gradient_moment I <= 13 * mixture_C I * mixture.joint_gap I / 4 / mixture.rho I + 13 * mixture_V I / 8.
 
@@ -329,7 +318,6 @@ Definition claim_B_1_value_sharp : Prop :=
 Definition claim_B_1_gradient : Prop :=
   forall I : cox.t, cox.valid I ->
   cox.r I <= 1 - cox.q I ->
-  cox.L_q I * cox.r I <= 1 / 2 ->
   cox.gradient_gap I <= 2 * cox.L_q I * cox.X I * cox.r I.
 
 Definition claim_B_1_hessian : Prop :=
@@ -397,7 +385,6 @@ Definition claim_B_3_envelope_sharp : Prop :=
 
 Definition claim_B_4_gradient : Prop :=
   forall I : one_law.t, one_law.valid I ->
-  one_law.kappa I * one_law.rho I <= 1 / 8 ->
   one_law.law_gradient_error I <= 3 * one_law.X I * one_law.kappa I * one_law.rho I.
 
 Definition claim_B_4_gradient_sharp : Prop :=
@@ -406,7 +393,6 @@ Definition claim_B_4_gradient_sharp : Prop :=
 
 Definition claim_B_4_curvature : Prop :=
   forall I : one_law.t, one_law.valid I ->
-  one_law.kappa I * one_law.rho I <= 1 / 8 ->
   one_law.law_curvature_loss I <= 16 * one_law.kappa I * one_law.rho I * one_law.X I ^ 2.
 
 Definition claim_B_4_curvature_sharp : Prop :=
@@ -417,8 +403,6 @@ Definition claim_B_6_curvature : Prop :=
   forall I : cox.t, cox.valid I ->
   cox.r I <= 1 - cox.q I ->
   cox.L_q I * cox.r I <= 1 / 2 ->
-  cox.kappa I * cox.rho I <= 1 / 9 ->
-  cox.nu I > 0 ->
   cox.X I ^ 2 * (5 * cox.L_q I ^ 2 * cox.r I ^ 2 / 2 + 20 * cox.kappa I * cox.rho I) <= cox.nu I / 2 ->
   cox.surrogate_curvature I >= cox.nu I / 2.
 
@@ -426,7 +410,6 @@ Definition claim_B_7_noise : Prop :=
   forall I : cox_box.t, cox_box.valid I ->
   cox.r I <= 1 - cox.q I ->
   cox.L_q I * cox.r I <= 1 / 2 ->
-  cox.kappa I * cox.rho I <= 1 / 9 ->
   (cox.rho I <> 0 /\ cox_box.joint_derivative_exists I)
   /\ cox_box.gradient_moment I <= 4 * cox_box_A_K I * cox_box.joint_gap I / cox.rho I + 2 * cox_box_V_T I
   /\ cox_box.sampled_derivative I = cox_box.joint_derivative I.
@@ -487,7 +470,6 @@ Definition claim_B_9_objective : Prop :=
   cox.nu I > 0 ->
   cox.kappa I * cox_box_rho_T_cox I <= 1 / 9 ->
   cox.X I ^ 2 * (5 * cox.L_q I ^ 2 * cox.r I ^ 2 / 2 + 20 * cox.kappa I * cox_box_rho_T_cox I) <= cox.nu I / 2 ->
-  cox.c I < 1 ->
   cox_box.margin I > 0 ->
   (cox_box.T I <> 0 /\ cox.nu I <> 0 /\ 16 * cox_box.M I + 8 + (8 * cox.X I ^ 2 + 4) / cox.nu I <> 0 /\
     cox_box_mu_cox I <> 0 /\ 0 < cox_box.T I /\ 0 < ln (cox_box.T I) / cox_box.T I /\ cox.c I <> 0 /\ 0 < 1 / cox.c I)
@@ -505,7 +487,6 @@ Definition claim_B_9_norm : Prop :=
   cox.nu I > 0 ->
   cox.kappa I * cox_box_rho_T_cox I <= 1 / 9 ->
   cox.X I ^ 2 * (5 * cox.L_q I ^ 2 * cox.r I ^ 2 / 2 + 20 * cox.kappa I * cox_box_rho_T_cox I) <= cox.nu I / 2 ->
-  cox.c I < 1 ->
   (cox_box.T I <> 0 /\ cox.nu I <> 0 /\ 16 * cox_box.M I + 8 + (8 * cox.X I ^ 2 + 4) / cox.nu I <> 0 /\
     cox_box_mu_cox I <> 0 /\ 0 < cox_box.T I /\ 0 < ln (cox_box.T I) / cox_box.T I /\ cox.c I <> 0 /\ 0 < 1 / cox.c I
     /\ 0 <= cox_box_rate_constant I)

@@ -151,7 +151,7 @@ End Mixture.
 
 Theorem proof_3_1_recursion : claim_3_1_recursion.
 Proof.
-  intros I is_valid _ short. split; [now apply Rgt_not_eq, smoothness_positive |].
+  intros I is_valid short. split; [now apply Rgt_not_eq, smoothness_positive |].
   apply convex_recursion; [easy | easy | apply is_valid].
 Qed.
 

@@ -76,7 +76,7 @@ End Mixture.
 
 Theorem proof_3_2_recursion : claim_3_2_recursion.
 Proof.
-  intros I is_valid small short curved _. split; [now apply constants_defined |].
+  intros I is_valid small short curved. split; [now apply constants_defined |].
   apply contraction; [easy .. | apply is_valid].
 Qed.
 

@@ -4,7 +4,7 @@
 From Coxcert Require Import Statements Compression.
 
 Theorem proof_4_1_gradient : claim_4_1_gradient.
-Proof. intros I valid admissible small _. apply compression_gradient; [easy .. | apply valid]. Qed.
+Proof. intros I valid admissible small. apply compression_gradient; [easy .. | apply valid]. Qed.
 
 Theorem proof_4_1_gradient_sharp : claim_4_1_gradient_sharp.
 Proof.
@@ -14,7 +14,7 @@ Qed.
 
 Theorem proof_4_1_curvature : claim_4_1_curvature.
 Proof.
-  intros I valid admissible small _. apply lambda_max_le; [apply valid |]. intros u unit.
+  intros I valid admissible small. apply lambda_max_le; [apply valid |]. intros u unit.
   rewrite form_difference. apply compression_curvature; [easy .. | apply valid | easy].
 Qed.
 
@@ -27,7 +27,7 @@ Qed.
 
 Theorem proof_4_1_distance : claim_4_1_distance.
 Proof.
-  intros I valid admissible small _ curved. split; [lra |].
+  intros I valid admissible small curved. split; [lra |].
   exact (compression_distance I (cox_box.base_valid I valid) admissible small _ _ curved
            (cox_box.beta_star_minimises I valid) (cox_box.beta_surrogate_minimises I valid)).
 Qed.

@@ -143,7 +143,7 @@ Qed.
 
 Theorem proof_4_2_rate : claim_4_2_rate.
 Proof.
-  intros I is_valid rho_is eta_is delta_is long admissible fine curved small budget _. split; [| split].
+  intros I is_valid rho_is eta_is delta_is long admissible fine curved small budget. split; [| split].
   - pose proof (rate_defined I is_valid long curved).
     pose proof (Rgt_not_eq _ _ (proj1 (scheduled_delta_range _ long))). unfold cox_box_delta_T. tauto.
   - apply exact_mse_le_rate; assumption.

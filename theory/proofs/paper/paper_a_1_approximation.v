@@ -191,7 +191,7 @@ Qed.
 
 Theorem proof_A_1_value_upper : claim_A_1_value_upper.
 Proof.
-  intros I is_valid _. rewrite <- exp_0. apply exp_monotone.
+  intros I is_valid. rewrite <- exp_0. apply exp_monotone.
   pose proof (mixture_value_error_ge I is_valid). pose proof (phi_nonnegative _ (rho_range I is_valid)). lra.
 Qed.
 
@@ -205,7 +205,7 @@ Qed.
 
 Theorem proof_A_1_shift_upper : claim_A_1_shift_upper.
 Proof.
-  intros I is_valid _. rewrite <- exp_0. apply exp_increasing. unfold smallest_shift_gap.
+  intros I is_valid. rewrite <- exp_0. apply exp_increasing. unfold smallest_shift_gap.
   destruct (smallest_attained (groups I) (shift_gap I) (law_nonempty _ (weights_are_law I is_valid)))
     as (k & member & ->).
   apply Ropp_lt_gt_0_contravar, Rlt_Rminus, optimal_shift_lt_normaliser;

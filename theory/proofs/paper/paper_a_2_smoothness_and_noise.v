@@ -185,12 +185,12 @@ Proof. exact optimum_noise_le. Qed.
 
 Theorem proof_A_2_noise : claim_A_2_noise.
 Proof.
-  intros I is_valid _.
+  intros I is_valid.
   pose proof (optimum_noise_le I is_valid). pose proof (noise_constant_nonnegative I is_valid). lra.
 Qed.
 
 Theorem proof_A_2_expected_smoothness_sharp : claim_A_2_expected_smoothness_sharp.
-Proof. intros I is_valid _. split; [apply Rgt_not_eq, is_valid | apply expected_smoothness_sharp; apply is_valid]. Qed.
+Proof. intros I is_valid. split; [apply Rgt_not_eq, is_valid | apply expected_smoothness_sharp; apply is_valid]. Qed.
 
 Theorem proof_A_2_expected_smoothness : claim_A_2_expected_smoothness.
-Proof. intros I is_valid _. split; [apply Rgt_not_eq, is_valid | apply expected_smoothness; apply is_valid]. Qed.
+Proof. intros I is_valid. split; [apply Rgt_not_eq, is_valid | apply expected_smoothness; apply is_valid]. Qed.

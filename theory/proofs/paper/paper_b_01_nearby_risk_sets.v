@@ -49,7 +49,7 @@ Qed.
 
 Theorem proof_B_1_gradient : claim_B_1_gradient.
 Proof.
-  intros I valid admissible _. apply within_groups_le; try easy. intros g u v tight first second. apply norm_le.
+  intros I valid admissible. apply within_groups_le; try easy. intros g u v tight first second. apply norm_le.
   - pose proof (Rmult_le_pos _ _ (cox_epsilon_nonnegative I valid) (cox_X_nonnegative I valid)). lra.
   - intros w. rewrite dot_difference.
     eapply Rle_trans; [apply (tight_slopes _ _ _ g tight u v first second _ (cox.X_bounds I valid)) |].

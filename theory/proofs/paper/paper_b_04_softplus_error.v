@@ -33,7 +33,7 @@ Qed.
 
 Theorem proof_B_4_gradient : claim_B_4_gradient.
 Proof.
-  intros I is_valid _. pose proof (proof_B_4_gradient_sharp I is_valid).
+  intros I is_valid. pose proof (proof_B_4_gradient_sharp I is_valid).
   pose proof (Rmult_le_pos _ _ (X_nonnegative I is_valid) (kappa_rho_nonnegative I is_valid)). lra.
 Qed.
 
@@ -45,6 +45,6 @@ Qed.
 
 Theorem proof_B_4_curvature : claim_B_4_curvature.
 Proof.
-  intros I is_valid _. pose proof (proof_B_4_curvature_sharp I is_valid).
+  intros I is_valid. pose proof (proof_B_4_curvature_sharp I is_valid).
   pose proof (Rmult_le_pos _ _ (kappa_rho_nonnegative I is_valid) (pow2_ge_0 (X I))). lra.
 Qed.

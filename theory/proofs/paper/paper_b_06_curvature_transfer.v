@@ -4,5 +4,5 @@ From Coxcert Require Import Statements Compression.
 
 Theorem proof_B_6_curvature : claim_B_6_curvature.
 Proof.
-  intros I valid admissible small _ _ budget. apply Rle_ge, surrogate_keeps_curvature; [easy .. | apply valid].
+  intros I valid admissible small budget. apply Rle_ge, surrogate_keeps_curvature; [easy .. | apply valid].
 Qed.

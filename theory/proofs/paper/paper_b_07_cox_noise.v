@@ -100,7 +100,7 @@ End CoxNoise.
 
 Theorem proof_B_7_noise : claim_B_7_noise.
 Proof.
-  intros I is_valid admissible fine _. pose proof (base_valid I is_valid) as base_is_valid.
+  intros I is_valid admissible fine. pose proof (base_valid I is_valid) as base_is_valid.
   assert (derivative : is_derive (joint_on_line I) 0 (joint_slope (P I) (rho I) (z I) (direction I))).
   { apply derive_grouped_joint; [apply (cox_is_convex I base_is_valid) | apply base_is_valid]. }
   repeat split.
