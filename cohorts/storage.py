@@ -56,6 +56,8 @@ def require_safe_outputs(outputs: Sequence[tuple[str, Path]], inputs: Iterable[P
             _require_writable(path)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
+            if isinstance(error, NotADirectoryError):
+                cause = "its folder cannot be made, as it is a file already"
             raise InputError(f"Cannot write {path}: {cause}. Choose another place for {option}.") from None
     for (option, path), (other_option, other) in combinations(outputs, 2):
         if _is_same(path, other) or _real(path) in _real(other).parents or _real(other) in _real(path).parents:
