@@ -4,6 +4,8 @@ import copy
 import json
 import os
 import socket
+import subprocess
+import sys
 import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -178,7 +180,7 @@ def test_overlapping_fits_leave_dask_and_blas_as_they_were(frame):
     import dask
 
     first_running, second_running, first_done = (threading.Event() for _ in range(3))
-    before, columns = (copy.deepcopy(dask.config.config), threadpool_info()), ["time", "event", "u"]
+    before, columns = (copy.deepcopy(dask.config.config), thread_counts()), ["time", "event", "u"]
 
     def fit(announce, await_other):
         signals[key := len(signals)] = announce, await_other
@@ -192,7 +194,23 @@ def test_overlapping_fits_leave_dask_and_blas_as_they_were(frame):
         coef = first.result()
         first_done.set()
         np.testing.assert_array_equal(second.result(), coef)
-    assert (dask.config.config, threadpool_info()) == before
+    assert (dask.config.config, thread_counts()) == before
+
+
+def thread_counts():
+    return {pool["filepath"]: pool["num_threads"] for pool in threadpool_info()}
+
+
+def test_a_first_fit_adds_nothing_to_dasks_configuration():
+    script = """
+import copy, dask, dask.dataframe as dd, pandas as pd
+from coxcert import CoxPH
+frame = dd.from_pandas(pd.DataFrame({"x": [1, 0, 1], "time": [1, 2, 3], "event": [1, 1, 0]}), 2)
+before = copy.deepcopy(dask.config.config)
+CoxPH().fit(frame, ("time", "event"))
+print(dask.config.config == before)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=CASES.parent.parent, text=True) == "True\n"
 
 
 signals = {}

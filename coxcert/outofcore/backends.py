@@ -6,11 +6,12 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from typing import Any, Protocol
 
 import dask
 import numpy as np
+from dask import threaded
 from dask.delayed import Delayed, delayed
 from threadpoolctl import threadpool_limits
 
@@ -42,7 +43,8 @@ class _Threads:
         self._pool, self._dealt, self._blocks = pool, dealt, blocks
 
     def compute(self, tasks: Sequence[Delayed]) -> Sequence[Any]:
-        results: Sequence[Any] = dask.compute(*tasks, optimize_graph=False, scheduler="threads", pool=self._pool)
+        # Asked for by name, the scheduler would make Dask import `distributed`; see `_active_client`.
+        results: Sequence[Any] = dask.compute(*tasks, optimize_graph=False, scheduler=threaded.get, pool=self._pool)
         return results
 
     def ordered_blocks(self, partitions: Sequence[Delayed], sorting: Sorting) -> Sequence[Delayed]:
@@ -102,19 +104,21 @@ class _OneBlasThread:
     """The limit is the process's, so of overlapping fits the first sets it and the last lifts it."""
 
     def __init__(self) -> None:
-        self._lock, self._fits, self._limit = threading.Lock(), 0, ExitStack()
+        self._lock, self._fits = threading.Lock(), 0
+        self._limit: Any = None
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._fits:
-                self._limit.enter_context(threadpool_limits(1))
+                self._limit = threadpool_limits(1, user_api="blas")
             self._fits += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._fits -= 1
             if not self._fits:
-                self._limit.close()
+                # Not as a context manager, which restores only in the thread that entered it.
+                self._limit.restore_original_limits()
 
 
 _ONE_BLAS_THREAD = _OneBlasThread()
