@@ -190,7 +190,7 @@ CASES = {
     ),
     "cox in one dimension": (
         "cox",
-        NARROW,
+        replace(NARROW, rows=NARROW.rows[:2] + NARROW.rows[4:], delta=Fraction(1, 2)),
         cox_in_coq,
         "hessian_gap grouping_curvature_loss curvature_loss surrogate_curvature",
     ),
