@@ -92,3 +92,13 @@ def weighted_gram(rows: Floats, weights: Floats) -> Floats:
         scaled = np.einsum("ij,i->ij", block, own if columns <= NARROW else np.sqrt(own), out=scratch[: len(block)])
         gram += scaled.T @ (block if columns <= NARROW else scaled)
     return np.asarray((gram + gram.T) / 2)
+
+
+def column_lengths(rows: Floats) -> Floats:
+    """The Euclidean norm of each column. Several narrow rows are read as one, which keeps the inner loop long."""
+    columns = rows.shape[1]
+    together = max(1024 // columns, 1)
+    whole = len(rows) // together * together
+    wide, rest = np.asarray(rows[:whole]).reshape(-1, together * columns), np.asarray(rows[whole:])
+    squares = np.einsum("ij,ij->j", wide, wide).reshape(together, columns).sum(axis=0)
+    return np.asarray(np.sqrt(squares + np.einsum("ij,ij->j", rest, rest)))

@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from coxcert.solver.arrays import Evaluation
+from coxcert.solver.arrays import Evaluation, column_lengths
 from coxcert.solver.fitting.certificate import EPS, Curvature, bounds, certify, gradient_noise
 from coxcert.solver.fitting.fast import fit_exactly
 from coxcert.solver.fitting.interface import Sizes
@@ -139,3 +139,9 @@ def test_a_large_cohort_whose_separated_rows_come_first_is_not_certified():
     protected = ~event & (np.arange(200_000) < 100)
     fit = fit_exactly(CohortLikelihood(np.column_stack([x, protected]), rng.exponential(np.exp(-x)), event), 0.0)
     assert (fit.certificate, list(fit.diverging)) == (None, [False, True])
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (50, 20), (103, 20), (7, 1500)])
+def test_the_columns_lengths_take_in_every_row(shape):
+    x = np.random.default_rng(0).normal(size=shape)
+    np.testing.assert_allclose(column_lengths(x), np.linalg.norm(x, axis=0), rtol=1e-14)

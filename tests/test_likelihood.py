@@ -79,7 +79,7 @@ def textbook_sizes(x, time, event, strata, weights, beta, efron):
         for k in range(failing.sum()):
             mass = risks * (at_risk - failing * (efron * k / failing.sum()))
             masses = masses + weights[failing].mean() * mass / mass.sum()
-    return masses @ np.abs(x), masses @ (np.abs(x) @ np.abs(beta)) ** 2, np.abs(x).max()
+    return masses @ np.abs(x), masses @ (np.abs(x) @ np.abs(beta)) ** 2, np.abs(x).max(), masses
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -101,7 +101,14 @@ def test_every_pass_has_the_same_sizes_reach_and_null_loss(seed, block_size):
     for likelihood, cancellation in ((whole, 1), (parts, 1), (fresh, 100), (used, 100), (stale, 100)):
         assert likelihood.null_value() == pytest.approx(null, rel=1e-12)
         sizes = likelihood.sizes(beta)
-        np.testing.assert_allclose(np.hstack(sizes[:3]), np.hstack(textbook_sizes(*cohort, beta, efron)), rtol=1e-11)
+        ratios = np.hstack(sizes[:3]) / np.hstack(textbook_sizes(*cohort, beta, efron)[:3])
+        if likelihood is used:
+            masses, lengths = textbook_sizes(*cohort, beta, efron)[3], np.linalg.norm(x, axis=0)
+            bounds = np.linalg.norm(masses) * lengths, masses.max() * (lengths @ np.abs(beta)) ** 2, lengths.max()
+            np.testing.assert_allclose(np.hstack(sizes[:3]), np.hstack(bounds), rtol=1e-11)
+            assert (ratios >= 1).all()
+        else:
+            np.testing.assert_allclose(ratios, 1, rtol=1e-11)
         assert sizes.cancellation == cancellation
         centre = 0 if likelihood is parts else np.median(x, axis=0)
         radius = likelihood.reach(transform)

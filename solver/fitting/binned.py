@@ -19,6 +19,7 @@ from ..arrays import (
     Floats,
     Ints,
     block_rows,
+    column_lengths,
     run_length,
     segmented_cumsum,
     segmented_tail_sum,
@@ -26,7 +27,6 @@ from ..arrays import (
     weighted_sum,
 )
 from .interface import InMemory, Likelihood, Sizes
-from .rows import sizes_of
 from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
@@ -71,12 +71,13 @@ class BinnedLikelihood:
         return self.cohort.reach(transform)
 
     def sizes(self, beta: Floats) -> Sizes:
-        if self._found is not None and np.array_equal(self._mixed_at, beta):
-            # The certificate follows a gradient pass, which left each row's expected events behind.
-            found = sizes_of(self.cohort.x, self._mixture + self.cohort.observed, beta)
-        else:
-            found = self.cohort.sizes(beta)
-        return found._replace(cancellation=LARGEST_CANCELLATION)
+        """Upper bounds, by Cauchy-Schwarz and Minkowski from the columns' lengths: a third of the exact sums' cost."""
+        if self._found is None or not np.array_equal(self._mixed_at, beta):
+            return self.cohort.sizes(beta)._replace(cancellation=LARGEST_CANCELLATION)
+        # The certificate follows a gradient pass, which left each row's expected events behind.
+        weights, lengths = self._mixture + self.cohort.observed, column_lengths(self.cohort.x)
+        predictors = float(weights.max() * (lengths @ np.abs(beta)) ** 2)
+        return Sizes(np.sqrt(weights @ weights) * lengths, predictors, float(lengths.max()), LARGEST_CANCELLATION)
 
     def pilot(self) -> Likelihood | None:
         return self.cohort.pilot()

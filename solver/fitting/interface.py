@@ -7,7 +7,7 @@ from .layout import Layout
 
 
 class Sizes(NamedTuple):
-    """What a pass's rounding is relative to, summed over every row.
+    """What a pass's rounding is relative to, summed over every row; or upper bounds on that.
 
     `terms` adds up each column's absolute values, weighted by each row's expected plus observed events. `predictors`
     adds up (|x| . |beta|)^2 in the same way. No entry is above `largest` in size. The Hessian's terms
