@@ -9,7 +9,7 @@ from ..theory.arithmetic import WORKING_DIGITS, Real
 from ..theory.claim import Claim, Relation
 from ..theory.expressions import evaluate
 from ..theory.instances import Instance
-from ..theory.reference.measure import measure
+from ..theory.reference.measure import Screened, measure, screened
 
 # A sum of a few hundred terms is off by at most this many units in the last place.
 ROUNDING_ULPS = 1000
@@ -41,14 +41,16 @@ class Sides(NamedTuple):
 
     @property
     def satisfied(self) -> bool:
-        return bool(self.excess < -self.allowance if self.operator in ("<", ">") else self.excess <= self.allowance)
+        if self.operator in ("<", ">"):
+            return bool(self.excess < -self.allowance)
+        return bool((self.operator != "==" and self.small <= self.large) or self.excess <= self.allowance)
 
     @property
     def ratio(self) -> float | None:
         """At most 1 where the bound holds; None where the larger side is not positive."""
         if self.operator == "==" and self.large != 0:
             return float(self.small / self.large)
-        return float(min(max(self.small / self.large, -1e300), 1e300)) if self.large > 0 else None
+        return min(max(float(self.small / self.large), -1e300), 1e300) if self.large > 0 else None
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,10 @@ class Verdict:
 
 
 def sides(relation: Relation, measures: Any) -> Sides:
-    values = [evaluate(side, measures) for side in (relation.lhs, relation.rhs)]
-    exact = all(isinstance(value, Fraction) for value in values)
-    small, large = values if exact else map(measures.math.number, values)
+    small, large = evaluate(relation.lhs, measures), evaluate(relation.rhs, measures)
+    exact = type(small) is Fraction and type(large) is Fraction
+    if not exact and Fraction in (type(small), type(large)):
+        small, large = measures.math.number(small), measures.math.number(large)
     if relation.rel_op in (">", ">="):
         small, large = large, small
     return Sides(small, large, relation.rel_op, 0 if exact else measures.math.eps)
@@ -74,14 +77,19 @@ def unmet_hypotheses(claim: Claim, measures: Any) -> list[str]:
     return [name for name, condition in claim.hypotheses.items() if not sides(condition, measures).satisfied]
 
 
-def compare(relation: Relation, instance: Instance) -> Verdict:
-    """An excess is a violation only if it stands at twice the digits. One that shrinks with them was rounding."""
+def _screened(instance: Instance | Screened) -> Screened:
+    return instance if isinstance(instance, Screened) else screened(instance)
+
+
+def compare(relation: Relation, instance: Instance | Screened) -> Verdict:
+    """An excess is a violation only if mpmath finds it at twice the digits. One that shrinks with them was rounding."""
+    known = _screened(instance)
     try:
-        first = coarse = sides(relation, measure(instance, WORKING_DIGITS))
+        first = coarse = sides(relation, known)
         if first.satisfied:
             return Verdict(Status.HOLDS, first)
         for digits in (2 * WORKING_DIGITS, 4 * WORKING_DIGITS):
-            fine = sides(relation, measure(instance, digits))
+            fine = sides(relation, measure(known.instance, digits))
             strict = fine.operator in ("<", ">")
             if fine.satisfied or (not strict and fine.excess <= first.excess * 10.0 ** (10 - WORKING_DIGITS)):
                 return Verdict(Status.HOLDS, fine if fine.satisfied else fine._replace(small=fine.large))
@@ -93,26 +101,27 @@ def compare(relation: Relation, instance: Instance) -> Verdict:
     return Verdict(Status.UNDECIDED)
 
 
-def judge(claim: Claim, instance: Instance) -> Verdict:
+def judge(claim: Claim, instance: Instance | Screened) -> Verdict:
     """The verdict on the claim's statement, or on the first of its conclusions that does not hold."""
+    known = _screened(instance)
     try:
-        if unmet_hypotheses(claim, measure(instance, WORKING_DIGITS)):
+        if unmet_hypotheses(claim, known):
             return Verdict(Status.UNMET)
-        verdicts = [compare(conclusion, instance) for conclusion in claim.conclusions]
+        verdicts = [compare(conclusion, known) for conclusion in claim.conclusions]
         for verdict in verdicts:
             if verdict.status is Status.VIOLATED:
-                return (
-                    Verdict(Status.UNMET) if unmet_hypotheses(claim, measure(instance, 2 * WORKING_DIGITS)) else verdict
-                )
+                unmet = unmet_hypotheses(claim, measure(known.instance, 2 * WORKING_DIGITS))
+                return Verdict(Status.UNMET) if unmet else verdict
     except ArithmeticError:
         return Verdict(Status.UNDECIDED)
     return next((verdict for verdict in verdicts if verdict.status is Status.UNDECIDED), verdicts[0])
 
 
-def confirmed_ratio(claim: Claim, instance: Instance) -> float | None:
-    """The statement's ratio, if it is the same at twice the digits: a ratio of two rounding errors is not."""
+def confirmed_ratio(claim: Claim, instance: Instance | Screened) -> float | None:
+    """The statement's ratio, if mpmath finds it again at twice the digits, as it would no ratio of rounding errors."""
+    known = _screened(instance)
     try:
-        coarse, fine = (sides(claim.statement, measure(instance, k * WORKING_DIGITS)).ratio for k in (1, 2))
+        coarse, fine = (sides(claim.statement, at).ratio for at in (known, measure(known.instance, 2 * WORKING_DIGITS)))
     except ArithmeticError:
         return None
     return fine if coarse is not None and fine is not None and abs(fine - coarse) <= AGREEMENT * abs(fine) else None

@@ -1,6 +1,7 @@
 """One interface to mpmath at a chosen precision and to float64, so that the reference is written once."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -18,7 +19,9 @@ FLOAT_DIGITS = 15
 
 
 class Arithmetic:
-    """Elementwise functions and small linear algebra. At `FLOAT_DIGITS` it is float64, which only searches use."""
+    """Elementwise functions and small linear algebra. At `FLOAT_DIGITS` it is float64, which decides nothing."""
+
+    precision: AbstractContextManager[None] = nullcontext()
 
     def __init__(self, digits: int) -> None:
         self.digits = digits
@@ -26,9 +29,12 @@ class Arithmetic:
         self._context = mpmath.MPContext()
         self._context.dps = digits
         self.eps: Real = np.finfo(float).eps if self.is_float else +self._context.eps
-        self.exp, self.log, self.log1p, self.sqrt, self.tanh, self.floor = map(
-            self._elementwise, ("exp", "log", "log1p", "sqrt", "tanh", "floor")
-        )
+        self.bits: int = self._context.prec
+        self.exp, self.log, self.log1p, self.sqrt = map(self._elementwise, ("exp", "log", "log1p", "sqrt"))
+        self._numbers = np.frompyfunc(self.number, 1, 1)
+
+    def with_digits(self, digits: int) -> "Arithmetic":
+        return arithmetic(digits)
 
     def _elementwise(self, name: str) -> Callable[[Any], Any]:
         function: np.ufunc = getattr(np, name) if self.is_float else np.frompyfunc(getattr(self._context, name), 1, 1)
@@ -44,7 +50,7 @@ class Arithmetic:
     def array(self, values: Any) -> Reals:
         if self.is_float:
             return np.array(values, dtype=float)
-        return np.asarray(np.frompyfunc(self.number, 1, 1)(np.array(values, dtype=object)))
+        return np.asarray(self._numbers(np.array(values, dtype=object)))
 
     def norm(self, vector: Reals) -> Real:
         return self.sqrt(vector @ vector)
@@ -66,6 +72,11 @@ class Arithmetic:
         if self.is_float:
             return np.linalg.solve(matrix, vector)
         return self.array(list(self._context.lu_solve(matrix.tolist(), vector.tolist())))
+
+
+def square(value: Any) -> Any:
+    """Not every arithmetic has powers."""
+    return value * value
 
 
 @cache

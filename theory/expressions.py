@@ -1,47 +1,103 @@
-"""The value of a SymPy expression on an instance. The tree is walked: no code is generated or executed."""
+"""The value of a SymPy expression on an instance. The tree is walked: no code is generated or executed.
 
-import math as python_math
-from collections.abc import Callable, Iterator
+Beyond float64, the instance's quantities are combined in Arb's balls, with as many bits as it takes to keep the
+working digits. So no cancellation within a formula, such as (x + 1e100) - 1e100, can pass for its value.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, reduce
+from typing import Any, NamedTuple
 
+import numpy as np
 import sympy as sp
+from flint import arb
 
 from .arithmetic import Arithmetic, Real
 from .quantities import DEFINITIONS
+from .rapid import GUARD_BITS, Precision, ball
 
 Values = dict[str, Real]
 Compiled = Callable[[Values], Real]
-# Beyond this an exponent is no number that a bound means, and mpmath would work on it without end.
+# Beyond this an exponent is no number that a bound means.
 LARGEST_EXPONENT = 1e9
+# A formula that loses more bits than this has no value here. One that loses all of them is zero.
+MOST_BITS = 1 << 14
 # For typed bounds: SymPy's own Min and Max compute their arguments, whatever their size.
 INERT_MIN, INERT_MAX = sp.Function("min"), sp.Function("max")
 
 
+class _Prepared(NamedTuple):
+    expression: sp.Expr
+    symbols: Mapping[str, sp.Symbol]
+    rational: bool
+
+
 def evaluate(expression: sp.Expr, measures: Any) -> Real:
     """Exact where the expression is rational in exact quantities. Raises ArithmeticError where it is undefined."""
-    math: Arithmetic = measures.math
-    checked, names, rational = _prepare(expression)
-    values = {name: getattr(measures, name) for name in names}
-    if rational and all(isinstance(value, int | Fraction) for value in values.values()):
-        return _compile(checked, None)({name: Fraction(value) for name, value in values.items()})
-    return _compile(checked, math)({name: math.number(value) for name, value in values.items()})
+    known = getattr(measures, "__dict__", {}).get("evaluated")
+    if known is None:
+        return _evaluate(expression, measures)
+    if expression not in known:
+        known[expression] = _evaluate(expression, measures)
+    return known[expression]
+
+
+def _evaluate(expression: sp.Expr, measures: Any) -> Real:
+    checked, symbols, rational = _prepare(expression)
+    values = {name: getattr(measures, name) for name in symbols}
+    if rational and all(type(value) is int or type(value) is Fraction for value in values.values()):
+        return _compile(checked, "exact")({name: Fraction(value) for name, value in values.items()})
+    arithmetic: Arithmetic = measures.math
+    if arithmetic.is_float:
+        return _compile(checked, "float")({name: np.float64(value) for name, value in values.items()})
+    if checked.is_Symbol and checked not in DEFINITIONS:
+        return arithmetic.number(values[checked.name])
+    return _in_balls(_compile(checked, arithmetic.bits), values, arithmetic)
+
+
+def _in_balls(formula: Compiled, values: Values, arithmetic: Arithmetic) -> Real:
+    bits = arithmetic.bits + GUARD_BITS
+    while True:
+        with Precision(bits):
+            result = formula({name: ball(value) for name, value in values.items()})
+            if result.is_finite() and result.rel_accuracy_bits() >= arithmetic.bits:
+                return arithmetic.number(tuple(map(int, result.mid().man_exp())))
+            if bits >= MOST_BITS:
+                if result.contains(0) and result.rad() < arb(2) ** (-MOST_BITS // 2):
+                    return arithmetic.number(0)
+                raise ArithmeticError("the formula is undefined, or cancels beyond any precision")
+        bits *= 3
 
 
 def quantity_names(expression: sp.Basic) -> frozenset[str]:
     """The measured quantities that an expression or a relation reads."""
+    return frozenset(measured_symbols(expression))
+
+
+def measured_symbols(expression: sp.Basic) -> Mapping[str, sp.Symbol]:
     if expression.is_Relational:
-        return quantity_names(expression.lhs) | quantity_names(expression.rhs)
-    return _prepare(expression)[1]
+        return {**measured_symbols(expression.lhs), **measured_symbols(expression.rhs)}
+    return _prepare(expression).symbols
+
+
+def unknown_functions(expression: sp.Expr) -> list[sp.Expr]:
+    """The parts of an expression that cannot be evaluated."""
+    return [
+        node
+        for node in _nodes(_prepare(expression).expression)
+        if not (node.is_Symbol or node.is_Rational or node is sp.E or node.func in _FLOAT)
+    ]
 
 
 @lru_cache(maxsize=4096)
-def _prepare(expression: sp.Expr) -> tuple[sp.Expr, frozenset[str], bool]:
+def _prepare(expression: sp.Expr) -> _Prepared:
     """The tree is never rebuilt unless it has derivatives: SymPy would try to simplify a typed 9**9**9."""
     checked = expression.doit() if expression.has(sp.Derivative) else expression
     nodes = list(_nodes(checked))
-    return checked, frozenset(node.name for node in nodes if node.is_Symbol), all(map(_is_exact, nodes))
+    return _Prepared(checked, {node.name: node for node in nodes if node.is_Symbol}, all(map(_is_exact, nodes)))
 
 
 def _nodes(node: sp.Expr) -> Iterator[sp.Expr]:
@@ -65,68 +121,71 @@ def _is_small_integer(exponent: sp.Expr) -> bool:
 
 
 @lru_cache(maxsize=16384)
-def _compile(node: sp.Expr, math: Arithmetic | None) -> Compiled:
+def _compile(node: sp.Expr, numbers: str | int) -> Compiled:
+    """`numbers` is "exact", "float", or for balls the bits that the measured quantities have."""
     if node in DEFINITIONS:
-        return _compile(DEFINITIONS[node], math)
+        return _compile(DEFINITIONS[node], numbers)
     if node.is_Symbol:
-        name = node.name
-        return lambda values: values[name]
+        return operator.itemgetter(node.name)
+    in_balls = isinstance(numbers, int)
     if node.is_Rational:
-        exact = Fraction(int(node.p), int(node.q))
-        constant = math.number(exact) if math else exact
+        top, bottom = int(node.p), int(node.q)
+        if in_balls:
+            return lambda _: arb(top) / bottom
+        constant = Fraction(top, bottom) if numbers == "exact" else np.float64(Fraction(top, bottom))
         return lambda _: constant
     if node is sp.E:
-        return _compile(sp.exp(1, evaluate=False), math)
-    parts = [_compile(argument, math) for argument in node.args]
+        return _compile(sp.exp(1, evaluate=False), numbers)
+    parts = [_compile(argument, numbers) for argument in node.args]
     if node.is_Pow and _is_small_integer(node.exp):
         base, power = parts[0], int(node.exp)
+        if in_balls and power > 0:
+            # Arb's own power of a ball around zero is NaN.
+            return lambda values: math.prod([base(values)] * power)
         return lambda values: base(values) ** power
-    if node.func in _REDUCTIONS:
-        reduce = _REDUCTIONS[node.func]
-        return lambda values: reduce([part(values) for part in parts])
-    function = _FUNCTIONS[node.func]
-    return lambda values: function(math, *[part(values) for part in parts])
+    function = (_BALL if in_balls else _FLOAT)[node.func]
+    if node.func in (sp.floor, sp.ceiling):
+        # A value within rounding of an integer is that integer: log(16) / log(2) is 4.
+        rounding = 1000 * (arb(2) ** (1 - numbers) if isinstance(numbers, int) else np.finfo(float).eps)
+        return lambda values: function(parts[0](values), rounding)
+    return lambda values: function(*[part(values) for part in parts])
 
 
-def _exp(math: Arithmetic, value: Real) -> Real:
-    if value > LARGEST_EXPONENT:
-        raise OverflowError("an exponent is too large")
-    return math.exp(value) if value > -LARGEST_EXPONENT else math.number(0)
+def _functions(exp: Any, log: Any, tanh: Any, floor: Any, least: Any, most: Any) -> dict[Any, Callable[..., Real]]:
+    def bounded_exp(value: Real) -> Real:
+        if value > LARGEST_EXPONENT:
+            raise OverflowError("an exponent is too large")
+        return exp(value)
+
+    def real_log(value: Real) -> Real:
+        if value <= 0:
+            raise ArithmeticError("the logarithm of a number that is not positive")
+        return log(value)
+
+    def power(base: Real, exponent: Real) -> Real:
+        if base == 0 and exponent > 0:
+            return base
+        if base < 0 and abs(exponent) < LARGEST_EXPONENT and exponent == floor(exponent):
+            return power(-base, exponent) * (-1) ** (int(float(exponent)) % 2)
+        return bounded_exp(exponent * real_log(base))
+
+    def folded(function: Callable[[Real, Real], Real]) -> Callable[..., Real]:
+        return lambda *values: reduce(function, values)
+
+    return {
+        sp.Add: folded(operator.add),
+        sp.Mul: folded(operator.mul),
+        **dict.fromkeys((sp.Min, INERT_MIN), folded(least)),
+        **dict.fromkeys((sp.Max, INERT_MAX), folded(most)),
+        sp.exp: bounded_exp,
+        sp.log: real_log,
+        sp.Pow: power,
+        sp.Abs: abs,
+        sp.tanh: tanh,
+        sp.floor: lambda value, rounding: floor(value + rounding * abs(value)),
+        sp.ceiling: lambda value, rounding: -floor(rounding * abs(value) - value),
+    }
 
 
-def _log(math: Arithmetic, value: Real) -> Real:
-    if not value > 0:
-        raise ArithmeticError("the logarithm of a number that is not positive")
-    return math.log(value)
-
-
-def _power(math: Arithmetic, base: Real, exponent: Real) -> Real:
-    if base == 0 and exponent > 0:
-        return base
-    if base < 0 and abs(exponent) < LARGEST_EXPONENT and exponent == int(exponent):
-        return _power(math, -base, exponent) * (-1) ** (int(exponent) % 2)
-    return _exp(math, exponent * _log(math, base))
-
-
-def _floor(math: Arithmetic, value: Real) -> Real:
-    """A value within rounding of an integer is that integer: log(16) / log(2) is 4."""
-    return math.floor(value + 1000 * math.eps * abs(value))
-
-
-_REDUCTIONS: dict[Any, Callable[[list[Real]], Real]] = {
-    sp.Add: sum,
-    sp.Mul: python_math.prod,
-    sp.Min: min,
-    sp.Max: max,
-    INERT_MIN: min,
-    INERT_MAX: max,
-}
-_FUNCTIONS: dict[Any, Callable[..., Real]] = {
-    sp.exp: _exp,
-    sp.log: _log,
-    sp.Pow: _power,
-    sp.Abs: lambda _, value: abs(value),
-    sp.tanh: lambda math, value: math.tanh(max(min(value, LARGEST_EXPONENT), -LARGEST_EXPONENT)),
-    sp.floor: _floor,
-    sp.ceiling: lambda math, value: -_floor(math, -value),
-}
+_FLOAT = _functions(np.exp, np.log, np.tanh, np.floor, min, max)
+_BALL = _functions(arb.exp, arb.log, arb.tanh, arb.floor, arb.min, arb.max)

@@ -4,7 +4,7 @@ A float stands for its exact binary value. What a threshold test reads (delta, q
 """
 
 import math
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from fractions import Fraction
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -77,8 +77,11 @@ class Atom:
 
 @dataclass(frozen=True)
 class Group:
+    """`copies` groups with the same weight, law and shift."""
+
     weight: Fraction
     atoms: tuple[Atom, ...]
+    copies: int = field(default=1, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,7 @@ class MixtureInstance(Iterate):
         _require(all(min(atom.curve) >= 0 for atom in atoms), "a convex loss needs curve >= 0")
         weights = [group.weight for group in self.groups] + [atom.weight for atom in atoms]
         _require(min(weights) > 0, "every weight must be positive")
+        _require(all(group.copies > 0 for group in self.groups), "every group needs at least one copy")
 
 
 @dataclass(frozen=True)
@@ -143,16 +147,16 @@ def from_json(document: Any) -> Instance:
 def _encode(value: Any) -> Any:
     if is_dataclass(value):
         # Positional fields first: they are the data, and the keyword ones are settings.
-        ordered = sorted(fields(value), key=lambda field: bool(field.kw_only))
-        kept = [field.name for field in ordered if field.name == "rho" or not _is_unused(value, field)]
+        ordered = sorted(fields(value), key=lambda entry: bool(entry.kw_only))
+        kept = [entry.name for entry in ordered if entry.name == "rho" or not _is_unused(value, entry)]
         return {name: _encode(getattr(value, name)) for name in kept}
     if isinstance(value, tuple):
         return [_encode(item) for item in value]
     return str(value) if isinstance(value, Fraction) else value
 
 
-def _is_unused(owner: Any, field: Any) -> bool:
-    return bool(field.kw_only and getattr(owner, field.name) == field.default)
+def _is_unused(owner: Any, entry: Any) -> bool:
+    return bool(entry.kw_only and getattr(owner, entry.name) == entry.default)
 
 
 def _decode(kind: Any, value: Any, path: str) -> Any:

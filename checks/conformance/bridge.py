@@ -1,10 +1,13 @@
 """The same instance in the solver's terms, or as a general LogSumExp problem."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from ...solver.risk import RiskSets, risk_sets
 from ...theory.instances import Atom, CoxInstance, Group, MixtureInstance
-from ...theory.reference.cox_constants import group_laws
+from ...theory.reference.cox_constants import partition
+from ...theory.reference.cox_constants import risk_sets as reference_risk_sets
 
 
 def solver_risk_sets(instance: CoxInstance) -> RiskSets:
@@ -16,12 +19,26 @@ def solver_risk_sets(instance: CoxInstance) -> RiskSets:
     return risk_sets(x, time, event)
 
 
+def _group_laws(instance: CoxInstance) -> list[tuple[Fraction, dict[int, Fraction]]]:
+    """For each group, p_k and the chance of each row when an event and then a subject at risk are drawn."""
+    sets = reference_risk_sets(instance)
+    laws = []
+    for group in partition(sets, instance.delta):
+        events = sum(sets[i].failures for i in group)
+        chance = dict.fromkeys(sets[group[0]].members, Fraction(0))
+        for risk in (sets[i] for i in group):
+            for j in risk.members:
+                chance[j] += Fraction(risk.failures * instance.rows[j].count, events * risk.size)
+        laws.append((Fraction(events, sum(risk.failures for risk in sets)), chance))
+    return laws
+
+
 def as_mixture(instance: CoxInstance) -> MixtureInstance:
     """The grouped Cox objective as the paper casts it in Section 4: linear losses, and the event mean in R."""
     flat = (0.0,) * len(instance.beta)
     groups = tuple(
         Group(weight, tuple(Atom(chance, 0.0, instance.rows[j].x, flat) for j, chance in law.items()))
-        for weight, law in group_laws(instance)
+        for weight, law in _group_laws(instance)
     )
     events = [row for row in instance.rows if row.event]
     event_mean = np.average([row.x for row in events], axis=0, weights=[row.count for row in events])

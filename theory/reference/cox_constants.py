@@ -7,15 +7,15 @@ between predictors move by at most s, no normalised risk weight changes by more 
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
-from itertools import combinations
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Real, Reals
+from ..arithmetic import Arithmetic, Real, Reals, square
 from ..instances import CoxInstance
 from .law import Law, Shifted
+from .lazy import lazy
 from .method_measures import MethodMeasures, Sample
 from .model import Atoms, Model, Objective
 
@@ -41,61 +41,59 @@ def risk_sets(instance: CoxInstance) -> list[RiskSet]:
 def partition(sets: list[RiskSet], delta: Fraction) -> list[list[int]]:
     groups = [[0]]
     for index, risk in enumerate(sets[1:], start=1):
-        if sets[groups[-1][0]].size <= (1 + delta) * risk.size:
+        if (sets[groups[-1][0]].size - risk.size) * delta.denominator <= delta.numerator * risk.size:
             groups[-1].append(index)
         else:
             groups.append([index])
     return groups
 
 
-def group_laws(instance: CoxInstance) -> list[tuple[Fraction, dict[int, Fraction]]]:
-    """For each group, p_k and the chance of each row when an event and then a subject at risk are drawn."""
-    sets = risk_sets(instance)
-    laws = []
-    for group in partition(sets, instance.delta):
-        events = sum(sets[i].failures for i in group)
-        chance = dict.fromkeys(sets[group[0]].members, Fraction(0))
-        for risk in (sets[i] for i in group):
-            for j in risk.members:
-                chance[j] += Fraction(risk.failures * instance.rows[j].count, events * risk.size)
-        laws.append((Fraction(events, sum(risk.failures for risk in sets)), chance))
-    return laws
-
-
 class CoxConstants(MethodMeasures):
+    DATA_ONLY = ("sets", "x", "counts", "exact_model", "exact", "X", "M", "_growth", "kappa", "L_raw", "nu_0")
+
     def __init__(self, instance: CoxInstance, math: Arithmetic) -> None:
         super().__init__(instance, instance.beta, math)
         self.instance = instance
-        self.sets = risk_sets(instance)
-        self.x = math.array([row.x for row in instance.rows])
-        self.counts = math.array([row.count for row in instance.rows])
-        self.delta, self.q, self.r = instance.delta, instance.q, instance.delta / (1 + instance.delta)
-        self.N = sum(row.count for row in instance.rows)
-        self.m = sum(risk.failures for risk in self.sets)
-        self.failure_times = len(self.sets)
-        self.c = Fraction(self.sets[-1].size, self.N)
+        self.delta, self.q = instance.delta, instance.q
 
     def at_precision(self, math: Arithmetic) -> Self:
         return type(self)(self.instance, math)
 
-    @cached_property
+    @lazy
+    def sets(self) -> list[RiskSet]:
+        return risk_sets(self.instance)
+
+    @lazy
+    def x(self) -> Reals:
+        return self.math.array([row.x for row in self.instance.rows])
+
+    @lazy
+    def counts(self) -> Reals:
+        return self.math.array([row.count for row in self.instance.rows])
+
+    @lazy
     def groups(self) -> list[list[int]]:
         return partition(self.sets, self.delta)
 
-    @cached_property
+    @lazy
     def exact_model(self) -> Model:
         event_mean = sum(self.counts[risk.failing] @ self.x[risk.failing] for risk in self.sets) / self.m
         weights = self.math.array([risk.failures for risk in self.sets]) / self.m
         atoms = [Atoms(self.counts[risk.members] / risk.size, self.x[risk.members]) for risk in self.sets]
         return Model(self.math, -np.asarray(event_mean), self.ridge, weights, atoms)
 
-    @cached_property
+    @lazy
     def model(self) -> Model:
-        laws = group_laws(self.instance)
-        atoms = [Atoms(self.math.array(list(chance.values())), self.x[list(chance)]) for _, chance in laws]
-        return replace(self.exact_model, weights=self.math.array([weight for weight, _ in laws]), atoms=atoms)
+        """A group's law is that of the subject when an event of the group, and then a subject at risk, are drawn."""
+        exact, atoms = self.exact_model, []
+        for group in self.groups:
+            chance, members = self.counts * 0, self.sets[group[0]].members
+            for i, share in zip(group, exact.weights[group] / exact.weights[group].sum(), strict=True):
+                chance[self.sets[i].members] += exact.atoms[i].probability * share
+            atoms.append(Atoms(chance[members], self.x[members]))
+        return replace(exact, weights=np.array([exact.weights[group].sum() for group in self.groups]), atoms=atoms)
 
-    @cached_property
+    @lazy
     def exact(self) -> Objective[Law]:
         return self.exact_model.exact(self.theta)
 
@@ -113,11 +111,35 @@ class CoxConstants(MethodMeasures):
 
     # The constants.
 
-    @cached_property
+    @property
+    def K(self) -> int:
+        return len(self.groups)
+
+    @property
+    def N(self) -> int:
+        return sum(row.count for row in self.instance.rows)
+
+    @property
+    def m(self) -> int:
+        return sum(risk.failures for risk in self.sets)
+
+    @property
+    def failure_times(self) -> int:
+        return len(self.sets)
+
+    @property
+    def c(self) -> Fraction:
+        return Fraction(self.sets[-1].size, self.N)
+
+    @property
+    def r(self) -> Fraction:
+        return self.delta / (1 + self.delta)
+
+    @lazy
     def X(self) -> Real:
         return max(map(self.math.norm, self.x))
 
-    @cached_property
+    @lazy
     def M(self) -> Real:
         return (abs(self.x @ (self.upper + self.lower)) + abs(self.x) @ (self.upper - self.lower)).max() / 2
 
@@ -133,38 +155,35 @@ class CoxConstants(MethodMeasures):
     def diameter(self) -> Real:
         return self.math.norm(self.upper - self.lower)
 
-    @cached_property
+    @lazy
     def _growth(self) -> Real:
         return self.math.exp(self.spread(self.x))
 
-    @cached_property
+    @lazy
     def kappa(self) -> Real:
-        return self.exact.each("moment").max() * self._growth**2
+        return self.exact.each("moment").max() * square(self._growth)
 
-    def _leavers(self, outer: int, inner: int) -> tuple[Reals, Reals]:
-        """The Cox masses in the outer risk set, and the covariates, of the rows that the inner one lacks."""
-        law = self.exact.terms[outer]
-        staying = set(self.sets[inner].members)
-        gone = np.array([j not in staying for j in self.sets[outer].members])
-        return (law.probability * law.weights)[gone], law.slope[gone]
-
-    @cached_property
+    @lazy
     def L_raw(self) -> Real:
-        ratios = [
-            self._leavers(u, v)[0].sum() * outer.size / (outer.size - inner.size)
-            for (u, outer), (v, inner) in combinations(enumerate(self.sets), 2)
-            if inner.size >= self.q * outer.size
-        ]
+        ratios = []
+        leaving = [sorted({*before.members} - {*after.members}) for before, after in pairwise(self.sets)]
+        for u, (outer, law) in enumerate(zip(self.sets, self.exact.terms, strict=True)):
+            masses, gone = dict(zip(outer.members, law.probability * law.weights, strict=True)), 0
+            for inner, rows in zip(self.sets[u + 1 :], leaving[u:], strict=True):
+                if inner.size * self.q.denominator < self.q.numerator * outer.size:
+                    break
+                gone += sum(masses[j] for j in rows)
+                ratios.append(gone * self.math.number(outer.size) / (outer.size - inner.size))
         return max(ratios, default=0) * self._growth
 
     @property
     def L_q(self) -> Real:
         return max(self.L_raw, self.math.number(1))
 
-    @cached_property
+    @lazy
     def nu_0(self) -> Real:
         least = self.math.eigenvalues(self.exact.average(self.exact.each("hessian")))[0]
-        return least / self._growth if least > 1000 * self.math.eps * self.X**2 else self.math.number(0)
+        return least / self._growth if least > 1000 * self.math.eps * square(self.X) else self.math.number(0)
 
     @property
     def nu(self) -> Real:

@@ -1,6 +1,5 @@
 """The errors of grouping and of the softplus at one coefficient vector (B.1 to B.3, Theorem 4.1)."""
 
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -8,36 +7,44 @@ import numpy as np
 from ..arithmetic import Real, Reals
 from .cox_constants import CoxConstants
 from .law import Law
+from .lazy import lazy
 
 
 class CoxErrors(CoxConstants):
     # Pairs of risk sets within a group.
 
-    @cached_property
+    @lazy
     def _pairs(self) -> list[tuple[int, int]]:
         return [pair for group in self.groups for pair in combinations(group, 2)]
+
+    def _leavers(self, outer: int, inner: int) -> tuple[Reals, Reals]:
+        """The Cox masses in the outer risk set, and the covariates, of the rows that the inner one lacks."""
+        law = self.exact.terms[outer]
+        staying = set(self.sets[inner].members)
+        gone = np.array([j not in staying for j in self.sets[outer].members])
+        return (law.probability * law.weights)[gone], law.slope[gone]
 
     def _differences(self, name: str) -> list[Real]:
         values = self.exact.each(name)
         return [values[u] - values[v] for u, v in self._pairs]
 
-    @cached_property
+    @lazy
     def normaliser_gap(self) -> Real:
         return max(map(abs, self._differences("value")), default=0)
 
-    @cached_property
+    @lazy
     def gradient_gap(self) -> Real:
         return max(map(self.math.norm, self._differences("gradient")), default=0)
 
-    @cached_property
+    @lazy
     def hessian_gap(self) -> Real:
         return max(map(self.math.operator_norm, self._differences("hessian")), default=0)
 
-    @cached_property
+    @lazy
     def leaver_mass(self) -> Real:
         return max((self._leavers(u, v)[0].sum() for u, v in self._pairs), default=0)
 
-    @cached_property
+    @lazy
     def leaver_distance(self) -> Real:
         leavers = [(*self._leavers(u, v), self.exact.terms[v].gradient) for u, v in self._pairs]
         return max((self.math.norm(mass @ x / mass.sum() - mean) for mass, x, mean in leavers), default=0)
@@ -48,7 +55,7 @@ class CoxErrors(CoxConstants):
 
     # Within each group: the uniform law on its events, and the law pi tilted by exp(a_i).
 
-    @cached_property
+    @lazy
     def _event_laws(self) -> list[Law]:
         values, gradients, weights = self.exact.each("value"), self.exact.each("gradient"), self.exact_model.weights
         return [Law(self.math, weights[g] / weights[g].sum(), values[g], gradients[g]) for g in self.groups]
@@ -76,30 +83,30 @@ class CoxErrors(CoxConstants):
 
     # The three objectives against each other.
 
-    @cached_property
+    @lazy
     def grouping_gradient_error(self) -> Real:
         return self.math.norm(self.grouped.gradient - self.exact.gradient)
 
-    @cached_property
+    @lazy
     def softplus_gradient_error(self) -> Real:
         return self.math.norm(self.profiled.gradient - self.grouped.gradient)
 
-    @cached_property
+    @lazy
     def gradient_error(self) -> Real:
         return self.math.norm(self.profiled.gradient - self.exact.gradient)
 
-    @cached_property
+    @lazy
     def grouping_curvature_loss(self) -> Real:
         return self.math.eigenvalues(self.exact.hessian - self.grouped.hessian)[-1]
 
-    @cached_property
+    @lazy
     def softplus_curvature_loss(self) -> Real:
         return self.math.eigenvalues(self.grouped.hessian - self.profiled.hessian)[-1]
 
-    @cached_property
+    @lazy
     def curvature_loss(self) -> Real:
         return self.math.eigenvalues(self.exact.hessian - self.profiled.hessian)[-1]
 
-    @cached_property
+    @lazy
     def surrogate_curvature(self) -> Real:
         return self.math.eigenvalues(self.profiled.hessian)[0]

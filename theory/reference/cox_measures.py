@@ -1,7 +1,6 @@
 """All the Cox quantities, each named after its symbol in `theory.quantities`. Here: those between two points."""
 
 from dataclasses import replace
-from functools import cached_property
 from itertools import combinations
 from operator import attrgetter
 
@@ -11,6 +10,7 @@ from ..arithmetic import Real, Reals
 from .cox_constants import CoxConstants
 from .cox_errors import CoxErrors
 from .law import Law
+from .lazy import lazy
 from .minimiser import minimise
 from .model import Objective
 
@@ -18,11 +18,11 @@ from .model import Objective
 class CoxMeasures(CoxErrors):
     # Minimisers on the box.
 
-    @cached_property
+    @lazy
     def exact_optimum(self) -> Objective[Law]:
         return minimise(self.exact_model.exact, self.theta, self.lower, self.upper)
 
-    @cached_property
+    @lazy
     def _exact_at_surrogate(self) -> Objective[Law]:
         return self.exact_model.exact(self.profile_optimum.theta)
 
@@ -30,7 +30,7 @@ class CoxMeasures(CoxErrors):
     def _bias(self) -> Reals:
         return np.asarray(self.profile_optimum.theta - self.exact_optimum.theta)
 
-    @cached_property
+    @lazy
     def minimiser_distance(self) -> Real:
         return self.math.norm(self._bias)
 
@@ -46,11 +46,11 @@ class CoxMeasures(CoxErrors):
     def error_at_minimiser(self) -> Real:
         return self.math.norm(self._exact_at_surrogate.gradient - self.profile_optimum.gradient)
 
-    @cached_property
+    @lazy
     def _unpenalised_optimum(self) -> Objective[Law]:
         return minimise(replace(self.exact_model, ridge=self.math.number(0)).exact, self.theta, self.lower, self.upper)
 
-    @cached_property
+    @lazy
     def ridge_distance(self) -> Real:
         return self.math.norm(self.exact_optimum.theta - self._unpenalised_optimum.theta)
 
@@ -60,7 +60,7 @@ class CoxMeasures(CoxErrors):
 
     # The minimiser over all coefficient vectors.
 
-    @cached_property
+    @lazy
     def free_optimum(self) -> Objective[Law]:
         if not self.nu > 0:
             raise ArithmeticError("without curvature there is no unique minimiser")
@@ -82,11 +82,11 @@ class CoxMeasures(CoxErrors):
     def _inverse_norm(self, vector: Reals) -> Real:
         return self.math.sqrt(abs(vector @ self.math.solve(self.exact.hessian, vector)))
 
-    @cached_property
+    @lazy
     def decrement(self) -> Real:
         return self._inverse_norm(self.exact.gradient)
 
-    @cached_property
+    @lazy
     def reach(self) -> Real:
         return max((self._inverse_norm(one - other) for one, other in combinations(self.x, 2)), default=0)
 
@@ -113,11 +113,11 @@ class CoxMeasures(CoxErrors):
         alone.theta = point
         return alone
 
-    @cached_property
+    @lazy
     def _here(self) -> CoxConstants:
         return self._alone_at(self.theta)
 
-    @cached_property
+    @lazy
     def _there(self) -> CoxConstants:
         return self._alone_at(self.upper)
 

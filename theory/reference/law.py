@@ -1,10 +1,9 @@
 """One finite law of losses: its log-mean-exp and its softplus surrogate."""
 
-from functools import cached_property
-
 import numpy as np
 
-from ..arithmetic import Arithmetic, Real, Reals
+from ..arithmetic import Arithmetic, Real, Reals, square
+from .lazy import lazy
 
 
 class Law:
@@ -26,15 +25,15 @@ class Law:
     def mean(self, values: Reals) -> Real:
         return self.probability @ values
 
-    @cached_property
+    @lazy
     def moment(self) -> Real:
-        return self.mean(self.weights**2)
+        return self.mean(square(self.weights))
 
-    @cached_property
+    @lazy
     def gradient(self) -> Reals:
         return np.asarray((self.probability * self.weights) @ self.slope)
 
-    @cached_property
+    @lazy
     def hessian(self) -> Reals:
         centred = self.slope - self.gradient
         return np.asarray(self.outer_mean(centred, self.weights) + self.curve_mean(self.weights))
@@ -55,44 +54,44 @@ class Shifted:
         self.growth: Reals = law.weights * ratio
         self.weights: Reals = self.growth / (self.growth * rho + 1)
 
-    @cached_property
+    @lazy
     def shift(self) -> Real:
         return self.law.value - self.law.math.log(self.ratio)
 
-    @cached_property
+    @lazy
     def softplus(self) -> Reals:
         return np.asarray(self.law.math.log1p(self.growth * self.rho) / self.rho)
 
-    @cached_property
+    @lazy
     def curvatures(self) -> Reals:
         """The paper's m = w (1 - rho w)."""
         return np.asarray(self.weights / (self.growth * self.rho + 1))
 
-    @cached_property
+    @lazy
     def value(self) -> Real:
         return self.shift - 1 + self.law.mean(self.softplus)
 
-    @cached_property
+    @lazy
     def gradient(self) -> Reals:
         return np.asarray((self.law.probability * self.weights) @ self.law.slope)
 
-    @cached_property
+    @lazy
     def shift_gradient(self) -> Real:
         return 1 - self.law.mean(self.weights)
 
-    @cached_property
+    @lazy
     def parameter_hessian(self) -> Reals:
         return np.asarray(self.law.outer_mean(self.law.slope, self.curvatures) + self.law.curve_mean(self.weights))
 
-    @cached_property
+    @lazy
     def cross_hessian(self) -> Reals:
         return np.asarray(-(self.law.probability * self.curvatures) @ self.law.slope)
 
-    @cached_property
+    @lazy
     def shift_hessian(self) -> Real:
         return self.law.mean(self.curvatures)
 
-    @cached_property
+    @lazy
     def hessian(self) -> Reals:
         """The Schur complement, which at the optimal shift is the Hessian of the profile."""
         return np.asarray(
@@ -103,7 +102,7 @@ class Shifted:
 class Held(Shifted):
     """A term whose shift is held at an end of its range, and so does not follow the parameter."""
 
-    @cached_property
+    @lazy
     def hessian(self) -> Reals:
         return self.parameter_hessian
 

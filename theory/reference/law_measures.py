@@ -1,12 +1,11 @@
 """The quantities of one law. Each attribute is named after its symbol in `theory.quantities`."""
 
-from functools import cached_property
-
 import numpy as np
 
-from ..arithmetic import Arithmetic, Real, Reals
+from ..arithmetic import Arithmetic, Real, Reals, square
 from ..instances import LawInstance
 from .law import Law, Shifted, profile
+from .lazy import lazy
 
 
 class OneLaw:
@@ -19,7 +18,7 @@ class OneLaw:
     def law(self) -> Law:
         raise NotImplementedError
 
-    @cached_property
+    @lazy
     def fitted(self) -> Shifted:
         return profile(self.law, self.rho)
 
@@ -41,7 +40,7 @@ class OneLaw:
 
     @property
     def mean_w2(self) -> Real:
-        return self.law.mean(self.fitted.weights**2)
+        return self.law.mean(square(self.fitted.weights))
 
     @property
     def weight_error(self) -> Real:
@@ -63,17 +62,17 @@ class OneLaw:
 class LawMeasures(OneLaw):
     """Lemma B.4, and the reweighting inequality with a = beta . x and f = the last coordinate of x."""
 
+    DATA_ONLY = ("law", "X")
+
     def __init__(self, instance: LawInstance, math: Arithmetic) -> None:
-        self.math, self.rho = math, math.number(instance.rho)
-        self.x = math.array(instance.x)
-        probability = math.array(instance.counts) / sum(instance.counts)
-        self._law = Law(math, probability, self.x @ math.array(instance.beta), self.x)
+        self.instance, self.math, self.rho = instance, math, math.number(instance.rho)
+        self.x, self.counts, self.theta = map(math.array, (instance.x, instance.counts, instance.beta))
 
-    @property
+    @lazy
     def law(self) -> Law:
-        return self._law
+        return Law(self.math, self.counts / sum(self.instance.counts), self.x @ self.theta, self.x)
 
-    @cached_property
+    @lazy
     def X(self) -> Real:
         return max(map(self.math.norm, self.x))
 
@@ -81,11 +80,11 @@ class LawMeasures(OneLaw):
     def kappa(self) -> Real:
         return self.law.moment
 
-    @cached_property
+    @lazy
     def law_gradient_error(self) -> Real:
         return self.math.norm(self.fitted.gradient - self.law.gradient)
 
-    @cached_property
+    @lazy
     def law_curvature_loss(self) -> Real:
         return self.math.eigenvalues(self.law.hessian - self.fitted.hessian)[-1]
 

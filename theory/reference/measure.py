@@ -1,21 +1,20 @@
 """From an instance to its quantities."""
 
+from dataclasses import replace
 from functools import lru_cache
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
-from ..arithmetic import WORKING_DIGITS, arithmetic
+from ..arithmetic import WORKING_DIGITS, Arithmetic, Real, arithmetic
 from ..instances import CoxInstance, Instance, LawInstance, MixtureInstance
+from ..rapid import rapid
 from .cox_measures import CoxMeasures
 from .law_measures import LawMeasures
 from .mixture_measures import MixtureMeasures
 
 
-# Claims with the same hypotheses meet the same instances, so they share what has been computed.
-@lru_cache(maxsize=1024)
-def measure(instance: Instance, digits: int = WORKING_DIGITS) -> Any:
-    """An object whose attributes are the instance's quantities, each computed when first read."""
-    math = arithmetic(digits)
+def _measures(instance: Instance, math: Arithmetic) -> Any:
     if isinstance(instance, CoxInstance):
         return CoxMeasures(instance, math)
     if isinstance(instance, MixtureInstance):
@@ -23,3 +22,39 @@ def measure(instance: Instance, digits: int = WORKING_DIGITS) -> Any:
     if isinstance(instance, LawInstance):
         return LawMeasures(instance, math)
     return SimpleNamespace(math=math, **dict(zip(instance.names, map(math.number, instance.values), strict=True)))
+
+
+@lru_cache(maxsize=256)
+def measure(instance: Instance, digits: int = WORKING_DIGITS) -> Any:
+    """An object whose attributes are the instance's quantities, each computed by mpmath when first read."""
+    return _measures(instance, arithmetic(digits))
+
+
+class Screened:
+    """The same quantities at the working digits, computed on Arb's floats and handed out as mpmath's numbers."""
+
+    math, _rapid = arithmetic(WORKING_DIGITS), rapid(WORKING_DIGITS)
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance: Any = instance
+        # The values of formulas, which claims and their mutants share.
+        self.evaluated: dict[Any, Real] = {}
+        with self._rapid.precision:
+            self._measures = _measures(instance, self._rapid)
+
+    def retuned(self, **settings: Any) -> "Screened":
+        """The same data with another delta, rho or step size. What is known of the data is not computed again."""
+        other = Screened(replace(self.instance, **settings))
+        known = vars(self._measures)
+        vars(other._measures).update({name: known[name] for name in self._measures.DATA_ONLY if name in known})
+        return other
+
+    def __getattr__(self, path: str) -> Any:
+        """`path` may have dots, as in "exact.gradient"."""
+        with self._rapid.precision:
+            value = vars(self)[path] = self._rapid.export(attrgetter(path)(self._measures))
+        return value
+
+
+# Claims with the same hypotheses meet the same instances, so they share what has been computed.
+screened = lru_cache(maxsize=2048)(Screened)

@@ -1,21 +1,22 @@
 """The stochastic method at one iterate. Every expectation is a sum over all possible samples."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from itertools import cycle, islice
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Real, Reals, arithmetic
+from ..arithmetic import Arithmetic, Real, Reals, square
 from ..instances import Iterate, Vector
 from .law import Law, Shifted, profile, profile_above
 from .law_measures import OneLaw
+from .lazy import lazy
 from .minimiser import minimise
 from .model import Model, Objective
 
 
 class Sample(NamedTuple):
-    """One outcome of a draw: its group, and the gradient's parameter part and that group's shift part."""
+    """One outcome of a draw, in any copy of its group: the group, and the gradient's parameter and shift parts."""
 
     probability: Real
     group: int
@@ -25,6 +26,9 @@ class Sample(NamedTuple):
 
 class MethodMeasures(OneLaw):
     """What generic and Cox instances share. A subclass gives the model, the bound on the losses and the samples."""
+
+    # What does not depend on delta, rho or the step size, and so carries over when only those change.
+    DATA_ONLY: tuple[str, ...] = ()
 
     def __init__(self, instance: Iterate, parameter: Vector, math: Arithmetic) -> None:
         self.iterate, self.math = instance, math
@@ -50,13 +54,18 @@ class MethodMeasures(OneLaw):
 
     @property
     def K(self) -> int:
-        return len(self.model.weights)
+        raise NotImplementedError
 
-    @cached_property
+    @property
+    def shares(self) -> Reals:
+        """The paper's p_k. The model's weight of a group is that of all its copies together."""
+        return self.model.weights
+
+    @lazy
     def grouped(self) -> Objective[Law]:
         return self.model.exact(self.theta)
 
-    @cached_property
+    @lazy
     def profiled(self) -> Objective[Shifted]:
         return Objective(self.model, self.theta, [profile(law, self.rho) for law in self.grouped.terms])
 
@@ -64,24 +73,24 @@ class MethodMeasures(OneLaw):
     def law(self) -> Law:
         return self.grouped.terms[0]
 
-    @cached_property
+    @lazy
     def shifts(self) -> Reals:
-        offsets = self.math.array(np.resize(self.iterate.shifts, self.K).tolist())
+        offsets = self.math.array(list(islice(cycle(self.iterate.shifts), len(self.shares))))
         return self.clip_shifts(self.grouped.each("value") + offsets)
 
     def clip_shifts(self, shifts: Reals) -> Reals:
         return np.asarray(np.minimum(np.maximum(shifts, -self.loss_bound - 1), self.loss_bound))
 
-    @cached_property
+    @lazy
     def joint(self) -> Objective[Shifted]:
         return self.model.joint(self.theta, self.shifts, self.rho)
 
-    @cached_property
+    @lazy
     def profile_optimum(self) -> Objective[Shifted]:
         """The minimiser of the profile, whose shifts are free."""
         return minimise(lambda theta: self.model.profiled(theta, self.rho), self.theta, self.lower, self.upper)
 
-    @cached_property
+    @lazy
     def optimum(self) -> Objective[Shifted]:
         """z_rho, the joint minimiser with the shifts in their box. Only its floor can bind, since s < F <= B."""
         free, lowest = self.profile_optimum, -self.loss_bound - 1
@@ -98,14 +107,10 @@ class MethodMeasures(OneLaw):
         """A bound on how far the difference of two losses can move within the domain, given all their gradients."""
         return (slopes.max(axis=0) - slopes.min(axis=0)) @ np.maximum(self.below, self.above)
 
-    def _squared_distance(self, theta: Reals, shifts: Reals) -> Real:
-        offset = theta - self.optimum.theta
-        return offset @ offset + self.model.weights @ (shifts - self.optimum.each("shift")) ** 2
-
     def _second_moment(self, point: Objective[Shifted]) -> Real:
-        weights = self.model.weights
+        shares = self.shares
         return sum(
-            one.probability * (one.gradient @ one.gradient + one.shift_gradient**2 / weights[one.group])
+            one.probability * (one.gradient @ one.gradient + square(one.shift_gradient) / shares[one.group])
             for one in self.samples(point)
         )
 
@@ -118,23 +123,28 @@ class MethodMeasures(OneLaw):
         pairs = zip(self.joint.terms, self.optimum.terms, strict=True)
         return self.joint.average(here.law.mean(function(here, best)) for here, best in pairs)
 
-    @cached_property
+    @lazy
     def squared_distance(self) -> Real:
-        return self._squared_distance(self.theta, self.shifts)
+        offset = self.theta - self.optimum.theta
+        return offset @ offset + self._shift_distance
+
+    @lazy
+    def _shift_distance(self) -> Real:
+        return self.model.weights @ square(self.shifts - self.optimum.each("shift"))
 
     @property
     def parameter_distance(self) -> Real:
         return self.math.norm(self.theta - self.optimum.theta)
 
-    @cached_property
+    @lazy
     def joint_gap(self) -> Real:
         return self.joint.value - self.optimum.value
 
-    @cached_property
+    @lazy
     def optimum_noise(self) -> Real:
         return self._second_moment(self.optimum)
 
-    @cached_property
+    @lazy
     def gradient_moment(self) -> Real:
         return self._second_moment(self.joint)
 
@@ -144,13 +154,13 @@ class MethodMeasures(OneLaw):
 
     @property
     def optimum_mean_w2(self) -> Real:
-        return max(term.law.mean(term.weights**2) for term in self.optimum.terms)
+        return max(term.law.mean(square(term.weights)) for term in self.optimum.terms)
 
-    @cached_property
+    @lazy
     def iterate_slope(self) -> Real:
         return self._slope_towards_iterate(self.joint)
 
-    @cached_property
+    @lazy
     def secant(self) -> Real:
         return self.iterate_slope - self._slope_towards_iterate(self.optimum)
 
@@ -158,40 +168,42 @@ class MethodMeasures(OneLaw):
     def joint_bregman(self) -> Real:
         return self.joint_gap - self._slope_towards_iterate(self.optimum)
 
-    @cached_property
+    @lazy
     def softplus_bregman(self) -> Real:
         return self._paired_mean(lambda here, best: here.softplus - best.softplus - best.weights * _change(here, best))
 
-    @cached_property
+    @lazy
     def secant_energy(self) -> Real:
-        return self._paired_mean(lambda here, best: best.curvatures * _change(here, best) ** 2)
+        return self._paired_mean(lambda here, best: best.curvatures * square(_change(here, best)))
 
-    @cached_property
+    @lazy
     def next_squared_distance(self) -> Real:
-        total = 0
-        for one in self.samples(self.joint):
-            theta = np.minimum(np.maximum(self.theta - one.gradient * self.eta, self.lower), self.upper)
-            shifts = self.shifts.copy()
-            shifts[one.group] -= self.eta * one.shift_gradient / self.model.weights[one.group]
-            total += one.probability * self._squared_distance(theta, self.clip_shifts(shifts))
-        return total
+        """A step moves the parameter, and the shift of the one group that was drawn."""
+        chance, group, gradient, shift_gradient = map(np.array, zip(*self.samples(self.joint), strict=True))
+        offset = np.minimum(np.maximum(self.theta - gradient * self.eta, self.lower), self.upper) - self.optimum.theta
+        share, before, best = self.shares[group], self.shifts[group], self.optimum.each("shift")[group]
+        after = self.clip_shifts(before - shift_gradient * self.eta / share)
+        shift_change = share * (square(after - best) - square(before - best))
+        return chance @ (square(offset).sum(axis=1) + shift_change) + self._shift_distance
 
-    @cached_property
+    @lazy
     def direction(self) -> Reals:
         """A fixed direction in (theta, s), with entries of unlike sizes so that no coordinate's error can hide."""
-        return self.math.array([(-0.83) ** index for index in range(len(self.theta) + self.K)])
+        return self.math.array([(-0.83) ** index for index in range(len(self.theta) + len(self.shares))])
 
-    @cached_property
+    @lazy
     def finer(self) -> Self:
         """The same instance with enough digits that finite differences are exact at the working precision."""
-        return self.at_precision(arithmetic(2 * self.math.digits + 20))
+        math = self.math.with_digits(2 * self.math.digits + 20)
+        with math.precision:
+            return self.at_precision(math)
 
     @property
     def difference_step(self) -> Real:
         slope = max(abs(law.slope).max() for law in self.grouped.terms)
-        return self.finer.math.number(10) ** -(self.math.digits // 2 + 3) / (1 + slope)
+        return self.finer.math.number(10.0 ** -(self.math.digits // 2 + 3)) / (1 + slope)
 
-    @cached_property
+    @lazy
     def sampled_derivative(self) -> Real:
         along, shift_along = np.split(self.direction, [len(self.theta)])
         return sum(
@@ -199,13 +211,14 @@ class MethodMeasures(OneLaw):
             for one in self.samples(self.joint)
         )
 
-    @cached_property
+    @lazy
     def joint_derivative(self) -> Real:
         finer, step = self.finer, self.difference_step
-        centre = np.concatenate([finer.theta, finer.shifts])
-        points = (np.split(centre + finer.direction * signed, [len(self.theta)]) for signed in (step, -step))
-        ahead, behind = (finer.model.joint(theta, shifts, finer.rho).value for theta, shifts in points)
-        return self.math.number((ahead - behind) / (2 * step))
+        with finer.math.precision:
+            centre = np.concatenate([finer.theta, finer.shifts])
+            points = (np.split(centre + finer.direction * signed, [len(self.theta)]) for signed in (step, -step))
+            ahead, behind = (finer.model.joint(theta, shifts, finer.rho).value for theta, shifts in points)
+            return self.math.number((ahead - behind) / (2 * step))
 
 
 def _change(here: Shifted, best: Shifted) -> Reals:

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Reals
+from ..arithmetic import Arithmetic, Reals, square
 from .model import Objective, Term
 
 
@@ -23,7 +23,7 @@ def minimise(
         decrease = -(here.gradient @ step)
         # Below this the values cannot show progress; full steps go on for as long as they shrink.
         unresolved = decrease <= 1000 * math.eps * (1 + abs(here.value))
-        if unresolved and previous is not None and (decrease <= math.eps**2 or decrease > previous / 4):
+        if unresolved and previous is not None and (decrease <= square(math.eps) or decrease > previous / 4):
             return here
         previous = decrease if unresolved else None
         for _ in range(4 * math.digits):
@@ -38,14 +38,19 @@ def minimise(
 def _box_step(math: Arithmetic, hessian: Reals, gradient: Reals, lower: Reals, upper: Reals) -> Reals:
     """The minimiser of the quadratic model on the box: the best of the feasible minimisers on its faces."""
     options = [[low] if low == high else [None, low, high] for low, high in zip(lower, upper, strict=True)]
-    steps = []
+    # Where the gradient presses against a side that has been reached, that side is the likeliest.
+    for sides, slope in zip(options, gradient, strict=True):
+        if len(sides) > 1 and sides[pressed := 1 if slope > 0 else 2] == 0:
+            sides.insert(0, sides.pop(pressed))
+    steps, zero = [], math.number(0)
     for face in product(*options):
-        free = np.array([side is None for side in face])
-        step = math.array([0 if side is None else side for side in face])
-        if free.any():
-            step[free] = math.solve(hessian[np.ix_(free, free)], -(gradient + hessian @ step)[free])
-        if (lower <= step).all() and (step <= upper).all():
-            if list(free) == [len(sides) > 1 for sides in options]:
+        free = [index for index, side in enumerate(face) if side is None]
+        step = np.array([zero if side is None else side for side in face])
+        if free:
+            step[free] = math.solve(hessian[free][:, free], -(gradient + hessian @ step)[free])
+        if all(lower[index] <= step[index] <= upper[index] for index in free):
+            held = zip(face, gradient + hessian @ step, lower, upper, strict=True)
+            if all(side is None or side == (low if slope > 0 else high) for side, slope, low, high in held):
                 return step
             steps.append(step)
     return min(steps, key=lambda step: gradient @ step + step @ hessian @ step / 2)

@@ -4,19 +4,21 @@ The constants B, G, H, G_R, L_R, kappa and gamma are valid on the whole box, as 
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Real, Reals
+from ..arithmetic import Arithmetic, Real, Reals, square
 from ..instances import Group, MixtureInstance
 from .law import Shifted
+from .lazy import lazy
 from .method_measures import MethodMeasures, Sample
 from .model import Atoms, Model, Objective
 
 
 class MixtureMeasures(MethodMeasures):
+    DATA_ONLY = ("model", "shares", "grouped", "_stacked", "B", "G", "G_R", "gamma", "kappa")
+
     def __init__(self, instance: MixtureInstance, math: Arithmetic) -> None:
         super().__init__(instance, instance.theta, math)
         self.instance = instance
@@ -24,12 +26,20 @@ class MixtureMeasures(MethodMeasures):
     def at_precision(self, math: Arithmetic) -> Self:
         return type(self)(self.instance, math)
 
-    @cached_property
+    @lazy
     def model(self) -> Model:
         groups = self.instance.groups
-        weights = self.math.array([group.weight for group in groups])
+        weights = self.math.array([group.weight * group.copies for group in groups])
         atoms = [self._atoms(group) for group in groups]
         return Model(self.math, self.math.array(self.instance.tilt), self.ridge, weights / weights.sum(), atoms)
+
+    @property
+    def K(self) -> int:
+        return sum(group.copies for group in self.instance.groups)
+
+    @lazy
+    def shares(self) -> Reals:
+        return np.asarray(self.model.weights / self.math.array([group.copies for group in self.instance.groups]))
 
     def _atoms(self, group: Group) -> Atoms:
         weight, slope, offset, curve = (
@@ -39,13 +49,13 @@ class MixtureMeasures(MethodMeasures):
         return Atoms(weight / weight.sum(), slope, offset, curve)
 
     def samples(self, point: Objective[Shifted]) -> Iterator[Sample]:
-        for group, (share, term) in enumerate(zip(self.model.weights, point.terms, strict=True)):
-            importance = self.K * share
+        for group, (share, term) in enumerate(zip(self.shares, point.terms, strict=True)):
+            importance, copies = self.K * share, self.instance.groups[group].copies
             for probability, weight, slope in zip(term.law.probability, term.weights, term.law.slope, strict=True):
                 gradient = point.regulariser_gradient + slope * (importance * weight)
-                yield Sample(probability / self.K, group, gradient, importance * (1 - weight))
+                yield Sample(probability * copies / self.K, group, gradient, importance * (1 - weight))
 
-    @cached_property
+    @lazy
     def _stacked(self) -> tuple[Reals, Reals, Reals]:
         """The offsets, slopes and curves of all atoms."""
         offset, slope, curve = (
@@ -58,19 +68,19 @@ class MixtureMeasures(MethodMeasures):
         ends = np.maximum(abs(slope + curve * self.lower), abs(slope + curve * self.upper))
         return max(map(self.math.norm, ends))
 
-    @cached_property
+    @lazy
     def B(self) -> Real:
         offset, slope, curve = self._stacked
         # Each coordinate's parabola takes its extremes at the ends of the box or at its vertex.
         vertex = np.minimum(np.maximum(-slope / np.where(curve > 0, curve, 1), self.lower), self.upper)
-        parts = np.array([slope * at + curve * at**2 / 2 for at in (self.lower, self.upper, vertex)])
+        parts = np.array([slope * at + curve * square(at) / 2 for at in (self.lower, self.upper, vertex)])
         return max(abs(offset + extreme.sum(axis=1)).max() for extreme in (parts.min(axis=0), parts.max(axis=0)))
 
     @property
     def loss_bound(self) -> Real:
         return self.B
 
-    @cached_property
+    @lazy
     def G(self) -> Real:
         return self._largest_gradient(*self._stacked[1:])
 
@@ -78,7 +88,7 @@ class MixtureMeasures(MethodMeasures):
     def H(self) -> Real:
         return self._stacked[2].max()
 
-    @cached_property
+    @lazy
     def G_R(self) -> Real:
         return self._largest_gradient(self.model.tilt[None], np.full((1, len(self.theta)), self.ridge))
 
@@ -86,7 +96,7 @@ class MixtureMeasures(MethodMeasures):
     def L_R(self) -> Real:
         return self.ridge
 
-    @cached_property
+    @lazy
     def gamma(self) -> Real:
         """Since E w = 1, the profile keeps each group's least curvature, and the ridge."""
         return self.ridge + self.grouped.average(law.curve.min() for law in self.grouped.terms if law.curve is not None)
@@ -95,7 +105,7 @@ class MixtureMeasures(MethodMeasures):
     def diameter(self) -> Real:
         return self.math.norm(self.upper - self.lower)
 
-    @cached_property
+    @lazy
     def kappa(self) -> Real:
         """No normalised weight grows by more than exp(spread) within the box; on a single point this is exact."""
         bounds = []
@@ -104,7 +114,7 @@ class MixtureMeasures(MethodMeasures):
             bounds.append(min(law.moment * self.math.exp(2 * spread), 1 / law.probability.min()))
         return max(bounds)
 
-    @cached_property
+    @lazy
     def value_error(self) -> Real:
         return self.grouped.average(self.grouped.each("value") - self.profiled.each("value"))
 
@@ -132,12 +142,12 @@ class MixtureMeasures(MethodMeasures):
     def profile_curvature(self) -> Real:
         return self.math.eigenvalues(self.profiled.hessian)[0]
 
-    @cached_property
+    @lazy
     def _sample_eigenvalues(self) -> list[Real]:
         """Those of every sample function's Hessian, in the weighted norm."""
-        found = []
+        found: list[Real] = []
         identity = np.diag([1] * len(self.theta) + [0])
-        for share, term in zip(self.model.weights, self.joint.terms, strict=True):
+        for share, term in zip(self.shares, self.joint.terms, strict=True):
             law = term.law
             assert law.curve is not None
             for weight, curvature, slope, curve in zip(
@@ -169,11 +179,12 @@ class MixtureMeasures(MethodMeasures):
         ridge = np.eye(len(self.theta), dtype=int) * self.ridge
         return self._along(self.profiled.average(self.profiled.each("parameter_hessian")) + ridge)
 
-    @cached_property
+    @lazy
     def differenced_curvature(self) -> Real:
         finer, step = self.finer, self.difference_step
-        move = finer.direction[: len(self.theta)] * step
-        behind, centre, ahead = (
-            finer.model.profiled(finer.theta + move * sign, finer.rho).value for sign in (-1, 0, 1)
-        )
-        return self.math.number((behind - 2 * centre + ahead) / step**2)
+        with finer.math.precision:
+            move = finer.direction[: len(self.theta)] * step
+            behind, centre, ahead = (
+                finer.model.profiled(finer.theta + move * sign, finer.rho).value for sign in (-1, 0, 1)
+            )
+            return self.math.number((behind - 2 * centre + ahead) / square(step))

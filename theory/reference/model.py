@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arithmetic import Arithmetic, Real, Reals
+from ..arithmetic import Arithmetic, Real, Reals, square
 from .law import Law, Shifted, at_shift, profile
+from .lazy import lazy
 
 Term = TypeVar("Term", Law, Shifted)
 
@@ -24,7 +24,7 @@ class Atoms(NamedTuple):
     def law(self, math: Arithmetic, theta: Reals) -> Law:
         if self.curve is None:
             return Law(math, self.probability, self.slope @ theta, self.slope)
-        loss = self.offset + self.slope @ theta + self.curve @ theta**2 / 2
+        loss = self.offset + self.slope @ theta + self.curve @ square(theta) / 2
         return Law(math, self.probability, loss, self.slope + self.curve * theta, self.curve)
 
 
@@ -64,19 +64,19 @@ class Objective(Generic[Term]):
         """The mean over the groups, with the weights p_k."""
         return sum(value * weight for value, weight in zip(values, self.model.weights, strict=True))
 
-    @cached_property
+    @lazy
     def regulariser_gradient(self) -> Reals:
         return np.asarray(self.model.tilt + self.theta * self.model.ridge)
 
-    @cached_property
+    @lazy
     def value(self) -> Real:
         regulariser = self.model.tilt @ self.theta + self.model.ridge * (self.theta @ self.theta) / 2
         return regulariser + self.average(self.each("value"))
 
-    @cached_property
+    @lazy
     def gradient(self) -> Reals:
         return np.asarray(self.regulariser_gradient + self.average(self.each("gradient")))
 
-    @cached_property
+    @lazy
     def hessian(self) -> Reals:
         return np.asarray(self.average(self.each("hessian")) + np.eye(len(self.theta), dtype=int) * self.model.ridge)
