@@ -1,6 +1,6 @@
 """Search long for every claim, mutant and dropped hypothesis, and save where each search ended.
 
-Run `python -m coxcert.checks.refresh_starts [ID ...]` after changing a family or adding a claim.
+Run `python -m coxcert.checks.refresh_starts [ID ...]` after changing a family or a claim.
 """
 
 import json
@@ -9,35 +9,44 @@ from concurrent.futures import ProcessPoolExecutor
 
 from ..theory.claim import Claim, Mutant
 from ..theory.claims import CLAIMS
-from .attacking.search import STARTS_FILE, Start, saved_starts, search
+from .attacking.families import Needs
+from .attacking.mutating import generated_mutants
+from .attacking.search import STARTS_FILE, Start, related_starts, saved_starts, search
 
-BUDGET = 20_000
+BUDGET = 10_000
+GENERATED_BUDGET = 5000
 
 
-def _targets(claim: Claim) -> dict[str, Claim]:
-    mutants = (*claim.mutants, *(Mutant(drop=name) for name in claim.hypotheses))
-    return {"tightness": claim} | {f"drop {m.drop}" if m.drop else str(m.rhs): claim.mutated(m) for m in mutants}
+def _targets(claim: Claim) -> dict[str, tuple[Claim, int]]:
+    """Lowering the constant asks nothing that the search for the tightest instance does not."""
+    listed = (*claim.mutants, *(Mutant(drop=name) for name in claim.hypotheses))
+    generated = [mutant for mutant in generated_mutants(claim) if mutant.kind != "constant"]
+    return (
+        ({} if claim.statement.rel_op == "==" else {"tightness": (claim, BUDGET)})
+        | {f"drop {m.drop}" if m.drop else str(m.rhs): (claim.mutated(m), BUDGET) for m in listed}
+        | {
+            f"{m.change} ({index})": (claim.mutated(Mutant(rhs=m.rhs)), GENERATED_BUDGET)
+            for index, m in enumerate(generated)
+        }
+    )
 
 
 def _refresh(claim_id: str) -> dict[str, Start]:
-    claim = CLAIMS[claim_id]
-    related = [other for other in saved_starts() if other in CLAIMS and CLAIMS[other].setting == claim.setting]
-    known = [start for other in related for start in saved_starts()[other].values()]
-    found: dict[str, Start] = {}
-    for name, target in _targets(claim).items():
-        if target.statement.rel_op == "==" and target.statement is claim.statement and not name.startswith("drop"):
-            continue
-        finding = search(target, BUDGET, len(known), starts=[*found.values(), *known])
+    claim, found = CLAIMS[claim_id], dict[str, Start]()
+    known = related_starts(claim)
+    for name, (target, budget) in _targets(claim).items():
+        needs = Needs.of(target, claim)
+        # A point that serves several targets is confirmed only once in a run, so those already found come first.
+        finding = search(target, 0, starts=found.values(), needs=needs)
+        if not finding.refuted:
+            finding = search(target, budget, len(known), starts=[*found.values(), *known], needs=needs)
         print(f"{claim_id}  {name}: {'refuted' if finding.refuted else 'survived'}, ratio {finding.ratio}", flush=True)
-        if finding.start is not None:
+        if finding.start is not None and finding.start not in found.values():
             found[name] = finding.start
     return found
 
 
-def main() -> None:
-    chosen = sys.argv[1:] or [claim.id for claim in CLAIMS.values() if claim.setting != "simulation"]
-    with ProcessPoolExecutor() as pool:
-        starts = saved_starts() | dict(zip(chosen, pool.map(_refresh, chosen), strict=True))
+def _save(starts: dict[str, dict[str, Start]]) -> None:
     blocks = (
         f"{json.dumps(claim_id)}: {{\n"
         + ",\n".join(f" {json.dumps(name)}: {json.dumps(start)}" for name, start in starts[claim_id].items())
@@ -46,6 +55,12 @@ def main() -> None:
         if starts.get(claim_id)
     )
     STARTS_FILE.write_text("{\n" + ",\n".join(blocks) + "\n}\n", encoding="utf-8")
+
+
+def main() -> None:
+    chosen = sys.argv[1:] or [claim.id for claim in CLAIMS.values() if claim.setting != "simulation"]
+    with ProcessPoolExecutor() as pool:
+        _save(saved_starts() | dict(zip(chosen, pool.map(_refresh, chosen), strict=True)))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 """Run every attack on one claim, and compute its evidence from what happened."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from operator import attrgetter
 from typing import Any
 
 import sympy as sp
@@ -11,10 +12,13 @@ import sympy as sp
 from ..theory.claim import Claim, Mutant, Relation, Step
 from ..theory.claims import CLAIMS
 from ..theory.dependencies import require_well_founded
-from ..theory.instances import Instance, Point, to_json
-from ..theory.printing import describe, domain_latex, latex
+from ..theory.instances import Point, to_json
+from ..theory.printing import describe, domain_latex, latex, symbols_of
+from ..theory.reference.measure import Screened, screened
 from .attacking import fuzzing
-from .attacking.search import Finding, search
+from .attacking.attacker import Attacker, Fate, violation
+from .attacking.mutating import Generated, generated_mutants
+from .attacking.search import Finding, saved_starts
 from .attacking.witness import Witness
 from .proving.prover import Outcome, prove, prove_step
 from .verdict import Status, Verdict, compare, confirmed_ratio, judge
@@ -22,6 +26,9 @@ from .verdict import Status, Verdict, compare, confirmed_ratio, judge
 Json = dict[str, Any]
 # Ratios below this come from instances where the left side is zero or negative, up to rounding.
 TRIVIAL_RATIO = 1e-30
+ADMISSIBLE = (Status.HOLDS, Status.VIOLATED)
+# As a multiple of the admissible instances that are needed.
+MOST_DRAWS = 10
 
 
 class Evidence(StrEnum):
@@ -34,60 +41,82 @@ class Evidence(StrEnum):
 
 @dataclass(frozen=True)
 class Effort:
-    """How many admissible instances a claim must see, and the search budgets in float evaluations."""
+    """How many admissible instances a claim must see, and the search budgets in evaluations."""
 
     instances: int = 300
     tightness_budget: int = 1500
     hypothesis_budget: int = 1500
     mutant_budget: int = 20_000
+    generated_budget: int = 0
 
 
 FULL = Effort()
+LONG = Effort(generated_budget=1500)
 QUICK = Effort(instances=50, tightness_budget=0, hypothesis_budget=0)
 
 
-def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL) -> Json:
-    """The claim's entry in results.json."""
-    require_well_founded(CLAIMS | {claim.id: claim})
-    pool = fuzzing.draw(claim, effort.instances, seed)
-    verdicts = {instance: judge(claim, instance) for instance in pool}
-    admissible = [instance for instance in pool if verdicts[instance].status in (Status.HOLDS, Status.VIOLATED)]
+def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL, among: Mapping[str, Claim] = CLAIMS) -> Json:
+    """The claim's entry in results.json. `among` holds the claims that it may rest on."""
+    require_well_founded({**among, claim.id: claim})
+    verdicts = _judged_pool(claim, effort.instances, seed)
+    admissible = [known for known, verdict in verdicts.items() if verdict.status in ADMISSIBLE]
     counts = Counter(verdict.status for verdict in verdicts.values())
-    proofs = [prove(conclusion, claim.domain) for conclusion in claim.conclusions] if claim.domain else []
+    proofs = [prove(conclusion, claim.domain) for conclusion in claim.conclusions] if _is_provable(claim) else []
+    attacker = Attacker(claim, admissible, seed)
 
     if counts[Status.VIOLATED]:
-        first = next(instance for instance in pool if verdicts[instance].status is Status.VIOLATED)
-        worst = _violation(claim, fuzzing.shrink(claim, effort.instances, seed) or first)
+        drawn = [known.instance for known in admissible if verdicts[known].status is Status.VIOLATED]
+        shrunk = fuzzing.explore(claim, effort.instances, seed).failure
+        worst = violation(claim, shrunk or min(drawn, key=lambda instance: len(repr(instance))))
     else:
-        worst = _worst(claim, verdicts, seed, effort)
+        worst = _worst(claim, verdicts, attacker.tightest(effort.tightness_budget))
     for proof in proofs:
         if proof.counterexample is not None and not worst.refuted:
             values = tuple(float(sp.Rational(value)) for value in proof.counterexample.values())
-            worst = _violation(claim, Point(tuple(proof.counterexample), values))
+            worst = max(worst, violation(claim, Point(tuple(proof.counterexample), values)), key=attrgetter("refuted"))
 
-    attacks = {
-        mutant: _attack(claim.mutated(mutant), admissible, effort.mutant_budget, seed) for mutant in claim.mutants
-    }
+    attacks = {mutant: attacker.attack(mutant, effort.mutant_budget) for mutant in claim.mutants}
     steps = [step_entry(claim, step, admissible) for step in claim.steps]
     doubts = {
         f"only {len(admissible)} of the {effort.instances} instances needed were admissible": len(admissible)
         < effort.instances,
         f"{counts[Status.UNDECIDED]} instances could not be decided": counts[Status.UNDECIDED] > 0,
-        "the prover refutes it": any(proof.outcome is Outcome.REFUTED for proof in proofs),
+        "the prover refutes it": not claim.hypotheses and any(proof.outcome is Outcome.REFUTED for proof in proofs),
     }
     mutants = [mutant_entry(claim, mutant, found.refuted, found.ratio) for mutant, found in attacks.items()]
     proved = bool(proofs) and all(proof.outcome is Outcome.PROVED for proof in proofs)
+    # A false bound has no slack to show.
+    generated = [] if worst.refuted else generated_mutants(claim)
+    # Where no long search has left its points, a short one has to stand in.
+    budget = effort.generated_budget if claim.id in saved_starts() else effort.tightness_budget
     return {
         **describe(claim),
         **conclude(Evidence.PROVED if proved else Evidence.SAMPLED, worst.refuted, doubts, mutants, steps),
         "instances": len(admissible),
-        "informative": sum(_ratio(verdicts[instance]) > TRIVIAL_RATIO for instance in admissible),
+        "informative": sum(_ratio(verdicts[known]) > TRIVIAL_RATIO for known in admissible),
         "tightness": worst.ratio,
-        "hypotheses": [_hypothesis_entry(claim, name, attacks, seed, effort) for name in claim.hypotheses],
-        "points": [point for instance in admissible if (point := _point(verdicts[instance]))],
+        "hypotheses": [_hypothesis_entry(claim, name, attacks, attacker, effort) for name in claim.hypotheses],
+        "generated_mutants": [generated_entry(claim, one, *attacker.fate(one.rhs, budget)) for one in generated],
+        "coverage": attacker.coverage.to_json(),
+        "points": [point for known in admissible if (point := _point(verdicts[known]))],
         "worst_point": _point(judge(claim, worst.instance)) if worst.instance else None,
         "witness": Witness(claim.id, worst.instance).to_json() if worst.instance else None,
     }
+
+
+def _is_provable(claim: Claim) -> bool:
+    """The prover takes a user's quantity for a variable, and would miss its range."""
+    return bool(claim.domain) and all(type(symbol) is sp.Symbol for symbol in symbols_of(claim))
+
+
+def _judged_pool(claim: Claim, count: int, seed: int) -> dict[Screened, Verdict]:
+    """A hypothesis about the data is met by chance alone, so more are drawn until enough are admissible."""
+    verdicts: dict[Screened, Verdict] = {}
+    wanted = count
+    while fresh := fuzzing.draw(claim, min(wanted, MOST_DRAWS * count), seed)[len(verdicts) :]:
+        verdicts |= {known: judge(claim, known) for known in map(screened, fresh)}
+        wanted = count + sum(verdict.status is Status.UNMET for verdict in verdicts.values())
+    return verdicts
 
 
 def conclude(at_best: Evidence, refuted: bool, doubts: dict[str, bool], mutants: list[Json], steps: list[Json]) -> Json:
@@ -120,34 +149,21 @@ def _point(verdict: Verdict) -> list[float] | None:
     return [float(f"{float(min(max(side, -1e300), 1e300)):.5g}") for side in (verdict.sides.small, verdict.sides.large)]
 
 
-def _violation(claim: Claim, instance: Instance) -> Finding:
-    verdict = judge(claim, instance)
-    return Finding(verdict.status is Status.VIOLATED, verdict.ratio, instance)
-
-
-def _worst(claim: Claim, verdicts: dict[Instance, Verdict], seed: int, effort: Effort) -> Finding:
-    searched = Finding() if claim.statement.rel_op == "==" else search(claim, effort.tightness_budget, seed)
-    for instance in sorted(verdicts, key=lambda instance: _ratio(verdicts[instance]), reverse=True):
-        if searched.refuted or _ratio(verdicts[instance]) <= (searched.ratio or 0):
+def _worst(claim: Claim, verdicts: dict[Screened, Verdict], searched: Finding) -> Finding:
+    for known in sorted(verdicts, key=lambda known: _ratio(verdicts[known]), reverse=True):
+        if searched.refuted or _ratio(verdicts[known]) <= (searched.ratio or 0):
             break
-        ratio = confirmed_ratio(claim, instance)
-        if ratio is not None and verdicts[instance].status is Status.HOLDS:
-            return Finding(False, ratio, instance)
+        ratio = confirmed_ratio(claim, known)
+        if ratio is not None and verdicts[known].status is Status.HOLDS:
+            return Finding(False, ratio, known.instance)
     return searched
 
 
-def _attack(mutated: Claim, pool: list[Instance], budget: int, seed: int) -> Finding:
-    """Try the saved starts, then the drawn instances, and search only if both fail."""
-    found = search(mutated, 0, seed)
-    for instance in pool:
-        if not found.refuted and judge(mutated, instance).status is Status.VIOLATED:
-            found = _violation(mutated, instance)
-    return found if found.refuted or not budget else search(mutated, budget, seed)
-
-
-def _hypothesis_entry(claim: Claim, name: str, attacks: dict[Mutant, Finding], seed: int, effort: Effort) -> Json:
+def _hypothesis_entry(
+    claim: Claim, name: str, attacks: dict[Mutant, Finding], attacker: Attacker, effort: Effort
+) -> Json:
     mutant = Mutant(drop=name)
-    found = attacks.get(mutant) or search(claim.mutated(mutant), effort.hypothesis_budget, seed)
+    found = attacks.get(mutant) or attacker.search(mutant, effort.hypothesis_budget)
     return {
         "name": name,
         "latex": latex(claim.hypotheses[name], claim),
@@ -165,8 +181,13 @@ def mutant_entry(claim: Claim, mutant: Mutant, refuted: bool, ratio: float | Non
     return {"kind": kind, "latex": latex(changed, claim), "refuted": refuted, "ratio": ratio}
 
 
-def _status_on(relation: Relation, instance: Instance) -> Status:
-    return compare(relation, instance).status
+def generated_entry(claim: Claim, mutant: Generated, fate: Fate, ratio: float | None) -> Json:
+    described = {"kind": mutant.kind, "change": mutant.change, "subject": latex(mutant.subject, claim)}
+    return described | {"latex": latex(mutant.rhs, claim), "fate": str(fate), "ratio": ratio}
+
+
+def _status_on(relation: Relation, known: Screened) -> Status:
+    return compare(relation, known).status
 
 
 def step_entry(

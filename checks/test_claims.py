@@ -10,7 +10,7 @@ import pytest
 from coxcert.checks.attacking import fuzzing
 from coxcert.checks.attacking.witness import Witness
 from coxcert.checks.runner import FULL, check_claim
-from coxcert.checks.verdict import Status, judge
+from coxcert.checks.verdict import Status
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.instances import from_json
 
@@ -41,10 +41,8 @@ def test_deep(claim, request, record_property):
     deadline = time.monotonic() + 60 * request.config.getoption("minutes") / selected
     seen = 0
     while seen == 0 or time.monotonic() < deadline:
-        seed = secrets.randbits(32)
-        for instance in fuzzing.draw(claim, 200, seed):
-            status = judge(claim, instance).status
-            if status is not Status.HOLDS:
-                fail_with_witness(claim, fuzzing.shrink(claim, 200, seed) or instance)
-            seen += 1
+        tried, failure = fuzzing.explore(claim, 200, secrets.randbits(32), set(Status) - {Status.HOLDS})
+        if failure is not None:
+            fail_with_witness(claim, failure)
+        seen += tried
     record_property("claim", f"{claim.id}: {seen} more admissible instances, from fresh seeds")

@@ -71,6 +71,7 @@ class Claim:
     A simulated one names the `study` that gives its cases, and the `schedule` that its runs follow by construction.
     Its `predictions` are no part of the theorem: they only give the simulation its power.
     `needless` names hypotheses of the paper that the proof in Coq does without.
+    `ours` marks an addition of this project's, and `yours` one from a user's file.
     `narrower` says where the record states less than the paper does; `narrowings` adds what its setting leaves out.
     """
 
@@ -87,6 +88,7 @@ class Claim:
     steps: tuple[Step, ...] = ()
     restated_in: tuple[str, ...] = ()
     ours: bool = False
+    yours: bool = False
     study: str = ""
     schedule: tuple[Relation, ...] = ()
     predictions: tuple[Relation, ...] = ()

@@ -37,7 +37,7 @@ class _Prepared(NamedTuple):
 
 def evaluate(expression: sp.Expr, measures: Any) -> Real:
     """Exact where the expression is rational in exact quantities. Raises ArithmeticError where it is undefined."""
-    known = getattr(measures, "__dict__", {}).get("evaluated")
+    known = vars(measures).get("evaluated")
     if known is None:
         return _evaluate(expression, measures)
     if expression not in known:
@@ -47,7 +47,9 @@ def evaluate(expression: sp.Expr, measures: Any) -> Real:
 
 def _evaluate(expression: sp.Expr, measures: Any) -> Real:
     checked, symbols, rational = _prepare(expression)
-    values = {name: getattr(measures, name) for name in symbols}
+    values = {
+        name: getattr(measures, name) if type(s) is sp.Symbol else s.measure(measures) for name, s in symbols.items()
+    }
     if rational and all(type(value) is int or type(value) is Fraction for value in values.values()):
         return _compile(checked, "exact")({name: Fraction(value) for name, value in values.items()})
     arithmetic: Arithmetic = measures.math
@@ -136,6 +138,8 @@ def _compile(node: sp.Expr, numbers: str | int) -> Compiled:
         return lambda _: constant
     if node is sp.E:
         return _compile(sp.exp(1, evaluate=False), numbers)
+    if node.func not in _FLOAT:
+        raise ArithmeticError(f"{node} has no value here")
     parts = [_compile(argument, numbers) for argument in node.args]
     if node.is_Pow and _is_small_integer(node.exp):
         base, power = parts[0], int(node.exp)

@@ -8,6 +8,8 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 
 from .claim import Claim, Range
+from .expressions import INERT_MAX, INERT_MIN
+from .own_quantities import OwnQuantity
 from .quantities import DEFINITIONS, GLOSSARY, kappa
 
 OPERATORS = {"<=": r"\le", ">=": r"\ge", "<": "<", ">": ">", "==": "="}
@@ -26,6 +28,12 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         if coefficient.is_Rational and coefficient.q >= 10 and 10**6 % coefficient.q == 0:
             return f"{float(coefficient):g} {self.parenthesize(rest, PRECEDENCE['Mul'], strict=True)}"
         return str(super()._print_Mul(product))
+
+    def _print_Function(self, call: sp.Expr, exp: str | None = None) -> str:
+        if call.func not in (INERT_MIN, INERT_MAX):
+            return str(super()._print_Function(call, exp))
+        text = rf"\{call.func.__name__}\left({', '.join(map(self._print, call.args))}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return str(super()._print_Symbol(symbol, style)).replace("_{star}", "_{*}")
@@ -70,6 +78,7 @@ def describe(claim: Claim) -> dict[str, Any]:
         "number": claim.number,
         "title": claim.title,
         "ours": claim.ours,
+        "yours": claim.yours,
         "restated_in": list(claim.restated_in),
         "rests_on": list(claim.rests_on),
         "operator": claim.statement.rel_op,
@@ -82,8 +91,8 @@ def describe(claim: Claim) -> dict[str, Any]:
         "domain": domain_latex(claim.domain, claim),
         "definitions": [f"{latex(s, claim)} = {latex(DEFINITIONS[s], claim)}" for s in symbols if s in DEFINITIONS],
         "symbols": [
-            {"name": s.name, "latex": latex(s, claim), "meaning": GLOSSARY[s].meaning}
+            {"name": s.name, "latex": latex(s, claim), "meaning": GLOSSARY.get(s, s).meaning}
             for s in symbols
-            if s in GLOSSARY and s not in variables
+            if (s in GLOSSARY or isinstance(s, OwnQuantity)) and s not in variables
         ],
     }

@@ -72,9 +72,11 @@ class Rapid(Arithmetic):
         return _midpoint(ball(value))
 
     def export(self, value: Any) -> Any:
-        """A number or an array in mpmath's terms. Anything else stays as it is."""
+        """A number, an array or a list in mpmath's terms. Anything else stays as it is."""
         if isinstance(value, np.ndarray) and value.dtype == object:
             return np.frompyfunc(self.export, 1, 1)(value)
+        if type(value) is list:
+            return [self.export(item) for item in value]
         if type(value) is not arf:
             return value
         if not value.is_finite():

@@ -5,68 +5,81 @@ largest admissible value of each is a root of the hypotheses as they are written
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
-from typing import TypeVar
 
 import sympy as sp
 
 from ...theory import quantities as Q
-from ...theory.arithmetic import FLOAT_DIGITS
-from ...theory.claim import Relation
-from ...theory.expressions import evaluate, quantity_names
-from ...theory.instances import CoxInstance, LawInstance, MixtureInstance
-from ...theory.reference.measure import measure
+from ...theory.claim import Range, Relation
+from ...theory.expressions import evaluate, measured_symbols, unknown_functions
+from ...theory.instances import Point
+from ...theory.reference.measure import Screened
 
+Hypotheses = tuple[Relation, ...]
 # Each setting is chosen with the later ones at zero, and its fraction below 1 leaves them room.
 SETTINGS = (Q.r, Q.rho, Q.eta)
 UNBOUNDED = {Q.r: 0.99, Q.rho: 0.999, Q.eta: 1.0}
 INSIDE = 1 - 1e-9
-Tunable = TypeVar("Tunable", CoxInstance, LawInstance, MixtureInstance)
 
 
-def mentions(relations: Iterable[Relation], symbol: sp.Symbol) -> bool:
-    return any(symbol.name in quantity_names(relation) for relation in relations)
+@cache
+def mentions(relations: tuple[Relation, ...], symbol: sp.Symbol) -> bool:
+    return any(symbol.name in measured_symbols(relation) for relation in relations)
 
 
 @cache
 def _roots(condition: Relation, setting: sp.Symbol) -> list[sp.Expr]:
-    if not mentions([condition], setting):
+    """Where the condition stops holding as the setting grows. One that cannot be solved is left to chance."""
+    if not mentions((condition,), setting) or (mentions((condition,), Q.eta) and setting != Q.eta):
         return []
     later = SETTINGS[SETTINGS.index(setting) + 1 :]
-    if mentions([condition], Q.eta) and setting != Q.eta:
-        return []
-    equation = Q.expand_definitions(condition.lhs - condition.rhs).subs(dict.fromkeys(later, 0))
-    return list(sp.solve(equation, setting, check=False))
+    excess = Q.expand_definitions(condition.lhs - condition.rhs).subs(dict.fromkeys(later, 0))
+    slope = sp.posify(excess.diff(setting) * (-1 if condition.rel_op in (">", ">=") else 1))[0]
+    with suppress(NotImplementedError):
+        roots = [] if slope.is_nonpositive else sp.solve(excess, setting, check=False)
+        return [root for root in roots if not unknown_functions(root)]
+    return []
 
 
-def largest(setting: sp.Symbol, hypotheses: Iterable[Relation], instance: Tunable, digits: int = FLOAT_DIGITS) -> float:
+def largest(setting: sp.Symbol, hypotheses: Hypotheses, known: Screened) -> float:
     """The largest value of r, rho or eta at which the hypotheses hold, less a margin for rounding."""
     limits = [UNBOUNDED[setting]]
     for condition in hypotheses:
-        try:
-            roots = [evaluate(root, measure(instance, digits)) for root in _roots(condition, setting)]
-        except ArithmeticError:
-            continue  # A zero coefficient: the hypothesis does not limit the setting.
-        limits += [float(max(roots))] if roots else []
-    return min(limits) * INSIDE
+        # With a zero coefficient the hypothesis does not limit the setting.
+        with suppress(ArithmeticError):
+            if roots := [float(evaluate(root, known)) for root in _roots(condition, setting)]:
+                limits.append(max(roots))
+    # No value meets a hypothesis whose limit is not positive, and the verdict will say so.
+    return min(limit for limit in limits if limit > 1e-250) * INSIDE
 
 
-def with_delta(instance: CoxInstance, hypotheses: Iterable[Relation], fraction: float, digits: int) -> CoxInstance:
+def with_delta(known: Screened, hypotheses: Hypotheses, fraction: float) -> Screened:
     """The instance with r at about this fraction of its largest admissible value; delta has three digits."""
-    r = fraction * largest(Q.r, hypotheses, instance, digits)
+    r = fraction * largest(Q.r, hypotheses, known)
     unit = Fraction(10) ** (math.floor(math.log10(r / (1 - r))) - 2)
-    return replace(instance, delta=Fraction(r / (1 - r)) // unit * unit)
+    return known.retuned(delta=Fraction(r / (1 - r)) // unit * unit)
 
 
-def with_levels(
-    instance: Tunable, hypotheses: Iterable[Relation], rho: float, eta: float | None = None, digits: int = FLOAT_DIGITS
-) -> Tunable:
+def with_levels(known: Screened, hypotheses: Hypotheses, rho: float, eta: float | None = None) -> Screened:
     """The instance with rho, and then the step size if asked, at these fractions of their largest admissible values."""
-    conditions = list(hypotheses)
-    instance = replace(instance, rho=rho * largest(Q.rho, conditions, instance, digits))
-    if isinstance(instance, LawInstance) or eta is None:
-        return instance
-    return replace(instance, eta=eta * largest(Q.eta, conditions, instance, digits))
+    known = known.retuned(rho=rho * largest(Q.rho, hypotheses, known))
+    return known if eta is None else known.retuned(eta=eta * largest(Q.eta, hypotheses, known))
+
+
+def point_in(domain: tuple[Range, ...], positions: Sequence[float]) -> Point:
+    """Map one real number for each variable into the open domain."""
+    values: dict[sp.Symbol, float] = {}
+    for (variable, *ends), position in zip(domain, positions, strict=True):
+        lower, upper = (float(end.xreplace(values)) for end in ends)
+        if math.isinf(lower) and math.isinf(upper):
+            value = position
+        elif math.isinf(lower) or math.isinf(upper):
+            value = lower + math.exp(position) if math.isinf(upper) else upper - math.exp(position)
+        else:
+            value = lower + (upper - lower) / (1 + math.exp(-position))
+        # An end may itself have been rounded, by half a unit in the last place.
+        values[variable] = min(max(value, math.nextafter(lower, upper)), math.nextafter(upper, lower))
+    return Point(tuple(variable.name for variable in values), tuple(values.values()))

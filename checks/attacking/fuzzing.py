@@ -1,12 +1,14 @@
 """Draw a claim's instances from a seed, and shrink a failure."""
 
+import random
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from itertools import cycle, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
@@ -15,16 +17,18 @@ from hypothesis.strategies import SearchStrategy
 
 from ...theory.claim import Claim
 from ...theory.instances import Instance
-from ..strategies import SHAPES, cox_instances, instances
+from ..strategies import any_shape
 from ..verdict import Status, judge
+from .generators import Draw, generate, shares
 
 
 class _Violation(Exception):
     """Marks an instance for Hypothesis to shrink."""
 
 
-class _Enough(BaseException):
-    """Ends the run at once: Hypothesis does not catch it."""
+class Exploration(NamedTuple):
+    seen: int
+    failure: Instance | None
 
 
 _HOME_LOCK = threading.RLock()
@@ -54,7 +58,7 @@ def _apart(function: Callable[[], None]) -> None:
 
 def _run(strategy: SearchStrategy[Instance], count: int, seed: int, visit: Callable[[Instance], None]) -> None:
     settings = hypothesis.settings(
-        max_examples=10 * count + 50,  # Different draws can give the same instance.
+        max_examples=count,
         phases=(Phase.generate, Phase.shrink),
         database=None,
         deadline=None,
@@ -64,18 +68,18 @@ def _run(strategy: SearchStrategy[Instance], count: int, seed: int, visit: Calla
         suppress_health_check=list(HealthCheck),
     )
 
-    def explore() -> None:
+    def run() -> None:
         @hypothesis.seed(seed)
         @settings
         @hypothesis.given(strategy)
         def test(instance: Instance) -> None:
             visit(instance)
 
-        with suppress(_Violation, _Enough):
+        with suppress(_Violation):
             test()
 
     with _scratch_home():
-        _apart(explore)
+        _apart(run)
 
 
 def generator_key(claim: Claim) -> tuple[object, ...]:
@@ -83,53 +87,56 @@ def generator_key(claim: Claim) -> tuple[object, ...]:
     return (claim.study,) if claim.study else (claim.setting, claim.domain, *claim.hypotheses.values())
 
 
+def _uniform(rng: random.Random) -> Draw:
+    """Like Hypothesis, it favours the simplest value and ones it has given before, which make zeros and ties."""
+    earlier: dict[tuple[int, int], int] = {}
+
+    def integer(low: int, high: int) -> int:
+        chance, fresh = rng.random(), rng.randint(low, high)
+        earlier[low, high] = low if chance < 0.06 else earlier.get((low, high), fresh) if chance < 0.12 else fresh
+        return earlier[low, high]
+
+    return integer
+
+
+def _shapes(claim: Claim) -> Iterator[str]:
+    """Each shape in its share, without end. All come early, except that "many groups" waits for its turn."""
+    weights = shares(claim.setting)
+    turns = [(index / weight, shape) for shape, weight in weights.items() for index in range(weight)]
+    return cycle(shape for _, shape in sorted(turns, key=lambda turn: 0.5 if weights[turn[1]] == 1 else turn[0]))
+
+
 KEPT_POOLS = 32
-_POOLS: dict[tuple[object, ...], list[Instance]] = {}
-
-
-def _explore(claim: Claim, count: int, seed: int, inspect: Callable[[Instance], None]) -> list[Instance]:
-    """Cox shapes get equal shares: left to itself, Hypothesis can dwell on a few of them."""
-    shaped = claim.setting.startswith("cox")
-    strategies = [cox_instances(claim, shape=shape) for shape in SHAPES] if shaped else [instances(claim)]
-    found: dict[Instance, None] = {}
-    quota, failed = 0, False
-
-    def visit(instance: Instance) -> None:
-        nonlocal failed
-        try:
-            inspect(instance)
-        except _Violation:
-            failed = True
-            raise
-        found[instance] = None
-        if len(found) >= quota and not failed:
-            raise _Enough
-
-    for index, strategy in enumerate(strategies):
-        quota = count * (index + 1) // len(strategies)
-        if len(found) < quota and not failed:
-            _run(strategy, quota - len(found), seed * len(SHAPES) + index, visit)
-    return list(found)
+_POOLS: dict[tuple[object, ...], dict[Instance, None]] = {}
 
 
 def draw(claim: Claim, count: int, seed: int) -> list[Instance]:
-    """`count` distinct instances, or fewer if the generator repeats itself too often."""
-    key = (*generator_key(claim), count, seed)
-    if key not in _POOLS:
-        if len(_POOLS) >= KEPT_POOLS:
-            del _POOLS[next(iter(_POOLS))]
-        _POOLS[key] = _explore(claim, count, seed, lambda _: None)
-    return _POOLS[key]
+    """`count` distinct instances, or fewer if the generator repeats itself too often. A longer list extends a shorter.
+
+    They come from the strategies' generators, but not through Hypothesis, which would take most of the time.
+    """
+    key = (*generator_key(claim), seed)
+    if key not in _POOLS and len(_POOLS) >= KEPT_POOLS:
+        del _POOLS[next(iter(_POOLS))]
+    pool = _POOLS.setdefault(key, {})
+    for index, shape in islice(enumerate(_shapes(claim)), len(pool), count):
+        drawn = (generate(_uniform(random.Random(f"{seed} {index} {turn}")), claim, shape) for turn in range(20))
+        if (fresh := next((instance for instance in drawn if instance not in pool), None)) is None:
+            break
+        pool[fresh] = None
+    return list(pool)[:count]
 
 
-def shrink(claim: Claim, count: int, seed: int) -> Instance | None:
-    """The smallest violation that Hypothesis reaches from the first one among the same instances."""
-    violations: list[Instance] = []
+def explore(claim: Claim, count: int, seed: int, fails: Container[Status] = (Status.VIOLATED,)) -> Exploration:
+    """Let Hypothesis try `count` instances of every shape together, and shrink the first that fails."""
+    seen, failures = 0, []
 
-    def inspect(instance: Instance) -> None:
-        if judge(claim, instance).status is Status.VIOLATED:
-            violations.append(instance)
+    def visit(instance: Instance) -> None:
+        nonlocal seen
+        seen += 1
+        if judge(claim, instance).status in fails:
+            failures.append(instance)
             raise _Violation
 
-    _explore(claim, count, seed, inspect)
-    return violations[-1] if violations else None
+    _run(any_shape(claim), count, seed, visit)
+    return Exploration(seen, failures[-1] if failures else None)

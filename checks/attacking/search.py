@@ -1,28 +1,30 @@
-"""The adversarial search: maximise left side / right side in floats over the families, and confirm with mpmath."""
+"""The adversarial search: maximise left side / right side over the families, and confirm with mpmath."""
 
 import json
 import math
-import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
-from ...theory.arithmetic import FLOAT_DIGITS
 from ...theory.claim import Claim
+from ...theory.claims import CLAIMS
 from ...theory.expressions import quantity_names
-from ...theory.instances import Instance
-from ...theory.reference.measure import measure
+from ...theory.instances import CoxInstance, Instance
+from ...theory.reference.measure import Screened
 from ..verdict import Status, confirmed_ratio, judge, sides
-from .families import FAMILIES, Knobs
+from .coverage import Coverage
+from .families import FAMILIES, Needs
+from .knobs import Knobs
 
 STARTS_FILE = Path(__file__).with_name("starts.json")
 UNUSABLE = -3.0
-# In float evaluations: what one confirmation costs, and one evaluation that has to find minimisers.
+# In plain evaluations: what one confirmation costs, and one evaluation that has to find minimisers.
 CONFIRMATION_COST = 10
 MINIMISER_COST = {"cox-box": 4, "cox-fit": 3, "mixture": 2}
 NICHES_PER_E_FOLD = 12
@@ -58,150 +60,170 @@ def saved_starts() -> dict[str, dict[str, Start]]:
     }
 
 
-def float_score(claim: Claim, instance: Instance) -> float:
+def related_starts(claim: Claim) -> list[Start]:
+    """Those of all the claims with this kind of instance, the claim's own first."""
+    related = [other for other in CLAIMS.values() if (other.setting, other.domain) == (claim.setting, claim.domain)]
+    related.sort(key=lambda other: other.id != claim.id)
+    return list(dict.fromkeys(start for other in related for start in saved_starts().get(other.id, {}).values()))
+
+
+# Claims with the same needs, and a claim's mutants, meet the same points.
+@lru_cache(maxsize=1024)
+def build(start: Start, needs: Needs) -> Screened | None:
+    try:
+        return FAMILIES[needs.setting][start.family](Knobs(start.point), needs)
+    except (ArithmeticError, ValueError):
+        return None
+
+
+def cost(known: Screened | None, setting: str) -> float:
+    """The reference's work grows with the square of the failure times."""
+    times = known.failure_times if known and isinstance(known.instance, CoxInstance) else 0
+    return MINIMISER_COST.get(setting, 1) * max(1, times / 4, times**2 / 100)
+
+
+def screened_score(claim: Claim, known: Screened) -> float:
     """The ratio where the hypotheses hold; below -1 elsewhere, and the lower the further they are from holding."""
-    measures = measure(instance, FLOAT_DIGITS)
     for condition in claim.hypotheses.values():
-        compared = sides(condition, measures)
-        # Keep clear of the boundary, or the best points would turn out inadmissible at 50 digits.
-        if not compared.satisfied or 0 < abs(compared.excess) < 100 * compared.allowance:
-            return -1.5 - float(compared.excess) / (float(abs(compared.small) + abs(compared.large)) or 1.0)
-    compared = sides(claim.statement, measures)
-    if compared.operator == "==" or compared.ratio is None:
-        return 0.0 if compared.satisfied else 1 + float(compared.excess / (abs(compared.small) + abs(compared.large)))
-    return max(compared.ratio, -1.0)
+        compared = sides(condition, known)
+        if not compared.satisfied:
+            return -1.5 - float(compared.excess / ((abs(compared.small) + abs(compared.large)) or 1))
+    compared = sides(claim.statement, known)
+    ratio = None if compared.operator == "==" else compared.ratio
+    if compared.satisfied:
+        return min(max(ratio or 0.0, -1.0), 1.0)
+    gap = compared.excess / ((abs(compared.small) + abs(compared.large)) or 1)
+    return max(ratio or 1 + float(gap), math.nextafter(1, 2))
 
 
-def _niches(claim: Claim, instance: Instance) -> list[tuple[str, int]]:
-    """A bin for each quantity in the bound, finest near 1.
-
-    Keeping the best point of every bin follows the ratio along each quantity's whole range, so that a bound which
-    fails only in a narrow band is found even when it is nearly attained elsewhere.
-    """
-    measures = measure(instance, FLOAT_DIGITS)
-    sizes = {name: abs(float(getattr(measures, name))) for name in sorted(quantity_names(claim.rhs))}
-    return [(name, round(NICHES_PER_E_FOLD * math.asinh(math.log(size)))) for name, size in sizes.items() if size > 0]
+@cache
+def _dimension(family: str, needs: Needs) -> int:
+    counts = []
+    for position in (0.1, 0.35, 0.6, 0.75):
+        knobs = Knobs([position] * 30)
+        with suppress(ArithmeticError, ValueError):
+            FAMILIES[needs.setting][family](knobs, needs)
+        counts.append(knobs.used)
+    return max(counts)
 
 
 class _Search:
-    def __init__(self, claim: Claim, seed: int, deadline: float) -> None:
-        self.claim, self.deadline = claim, deadline
-        self.families = FAMILIES[claim.setting]
-        self.rng = np.random.default_rng(seed)
+    def __init__(self, claim: Claim, needs: Needs, coverage: Coverage) -> None:
+        self.claim, self.needs, self.coverage = claim, needs, coverage
+        self.in_bound = sorted(quantity_names(claim.rhs))
         self.scores: dict[Start, float] = {}
-        self.elites: dict[str, dict[tuple[str, int], Start]] = {family: {} for family in self.families}
+        self.elites: dict[str, dict[tuple[str, int], Start]] = {family: {} for family in FAMILIES[claim.setting]}
         self.violation: Finding | None = None
         self.budget = np.inf
 
-    def build(self, start: Start) -> Instance:
-        return self.families[start.family](Knobs(start.point), self.claim)
-
     def score(self, start: Start) -> float:
-        if self.budget <= 0 or time.monotonic() > self.deadline:
+        if self.budget <= 0:
             raise _Finished
-        self.budget -= MINIMISER_COST.get(self.claim.setting, 1)
+        known = build(start, self.needs)
+        self.budget -= cost(known, self.claim.setting)
         if start not in self.scores:
-            self.scores[start], niches = self._fresh_score(start)
-            elites = self.elites[start.family]
-            for niche in niches if self.scores[start] > 0 else ():
-                elites[niche] = max(elites.get(niche, start), start, key=self.scores.__getitem__)
+            self.scores[start] = UNUSABLE
+            if known is not None:
+                self._evaluate(start, known)
         return self.scores[start]
 
-    def _fresh_score(self, start: Start) -> tuple[float, list[tuple[str, int]]]:
+    def _evaluate(self, start: Start, known: Screened) -> None:
         try:
-            with np.errstate(all="raise", under="ignore"):
-                instance = self.build(start)
-                score = float_score(self.claim, instance)
-                niches = _niches(self.claim, instance) if score > 0 else []
-        except (ArithmeticError, ValueError):
-            return UNUSABLE, []
-        if not score > 1:
-            return UNUSABLE if math.isnan(score) else score, niches
-        # Left alone, the optimiser would climb on rounding errors.
-        self.budget -= CONFIRMATION_COST
-        verdict = judge(self.claim, instance)
-        if verdict.status is Status.VIOLATED:
-            self.violation = Finding(True, verdict.ratio, instance, start)
-            raise _Finished
-        return min(verdict.ratio or 0.0, 1.0) if verdict.sides else -1.0, niches
+            score = screened_score(self.claim, known)
+        except ArithmeticError:
+            return
+        values = self.coverage.add(known) if score >= -1 else {}
+        if score > 1:
+            # Left alone, the optimiser would climb on rounding errors.
+            self.budget -= CONFIRMATION_COST * cost(known, self.claim.setting)
+            verdict = judge(self.claim, known)
+            if verdict.status is Status.VIOLATED:
+                self.violation = Finding(True, verdict.ratio, known.instance, start)
+                raise _Finished
+            score = min(verdict.ratio or 0.0, 1.0) if verdict.sides else -1.0
+        self.scores[start] = score
+        # A bin for each quantity in the bound, finest near 1. Keeping the best point of every bin follows the ratio
+        # along each quantity's whole range, and so finds a bound that fails only in a narrow band.
+        elites = self.elites[start.family]
+        for name in self.in_bound if score > 0 else ():
+            if size := abs(values.get(name, 0)):
+                niche = name, round(NICHES_PER_E_FOLD * math.asinh(math.log(size)))
+                elites[niche] = max(elites.get(niche, start), start, key=self.scores.__getitem__)
 
     def ranked(self, family: str | None = None) -> list[Start]:
         return sorted((s for s in self.scores if family in (None, s.family)), key=self.scores.__getitem__, reverse=True)
 
-    def dimension(self, family: str) -> int:
-        counts = []
-        for position in (0.2, 0.5, 0.8):
-            knobs = Knobs([position] * 30)
-            with suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
-                self.families[family](knobs, self.claim)
-            counts.append(knobs.used)
-        return max(counts)
-
-    def improve(self, family: str, budget: float) -> None:
+    def improve(self, family: str, budget: float, rng: np.random.Generator) -> None:
         """Differential evolution, then mutations of the niches' best points, then Nelder-Mead from the very best."""
-        size = self.dimension(family)
+        size = _dimension(family, self.needs)
         bounds = [(0.0, 1.0)] * size
 
         def loss(point: np.ndarray) -> float:
             return -self.score(Start(family, tuple(point.round(7).tolist())))
 
-        def best(count: int) -> list[list[float]]:
-            return [[*start.point, *[0.5] * size][:size] for start in self.ranked(family)[:count]]
+        def padded(start: Start) -> list[float]:
+            return [*start.point, *[0.5] * size][:size]
 
-        population = np.vstack([np.reshape(best(2), (-1, size)), self.rng.random((10 + 2 * size, size))])
+        def spread(*shape: int) -> np.ndarray:
+            return np.asarray(10 ** rng.uniform(-2.5, -0.7) * rng.standard_normal(shape))
+
+        best = np.reshape([padded(start) for start in self.ranked(family)[:2]], (-1, size))
+        population = np.vstack([best, rng.random((10 + 2 * size, size))])
         self.budget = 0.4 * budget
         with suppress(_Finished):
-            differential_evolution(loss, bounds, init=population, maxiter=10**6, tol=0, polish=False, seed=self.rng)
+            differential_evolution(loss, bounds, init=population, maxiter=10**6, tol=0, polish=False, seed=rng)
         self.budget = 0.35 * budget
         with suppress(_Finished):
             while self.violation is None and (elites := list(self.elites[family].values())):
-                parent = np.array([*elites[self.rng.integers(len(elites))].point, *[0.5] * size][:size])
-                moved = self.rng.random(size) < 0.5
-                loss(
-                    np.clip(parent + moved * 10 ** self.rng.uniform(-2.5, -0.7) * self.rng.standard_normal(size), 0, 1)
-                )
+                parent = np.array(padded(elites[rng.integers(len(elites))]))
+                loss(np.clip(parent + (rng.random(size) < 0.5) * spread(size), 0, 1))
         self.budget = 0.25 * budget
         with suppress(_Finished):
-            while self.violation is None and self.ranked(family):
-                centre = np.array(best(1)[0])
-                spread = 10 ** self.rng.uniform(-2.5, -0.7) * self.rng.standard_normal((size, size))
-                simplex = np.clip(np.vstack([centre, centre + spread]), 0, 1)
+            while self.violation is None and (ranked := self.ranked(family)):
+                centre = np.array(padded(ranked[0]))
+                simplex = np.clip(np.vstack([centre, centre + spread(size, size)]), 0, 1)
                 options = {"initial_simplex": simplex, "adaptive": True, "xatol": 1e-5, "fatol": 1e-7}
                 minimize(loss, centre, method="Nelder-Mead", bounds=bounds, options=options)
 
     def best_confirmed(self) -> Finding:
         found = Finding()
         ranked = self.ranked()
-        # The best floats can be a cluster of rounding artefacts, so the strides grow.
+        # The best can be a cluster of rounding artefacts, so the strides grow.
         for start in ranked[:8] + [ranked[2**power] for power in range(3, (len(ranked) - 1).bit_length())]:
             if self.scores[start] <= (found.ratio if found.ratio is not None else -1.0) + 1e-7:
                 break
-            instance = self.build(start)
-            ratio = (
-                confirmed_ratio(self.claim, instance) if judge(self.claim, instance).status is Status.HOLDS else None
-            )
-            if ratio is not None and (found.ratio is None or ratio > found.ratio):
-                found = Finding(False, ratio, instance, start)
+            known = build(start, self.needs)
+            if known is not None and judge(self.claim, known).status is Status.HOLDS:
+                ratio = confirmed_ratio(self.claim, known)
+                if ratio is not None and (found.ratio is None or ratio > found.ratio):
+                    found = Finding(False, ratio, known.instance, start)
         return found
 
 
 def search(
-    claim: Claim, budget: int, seed: int = 0, *, starts: list[Start] | None = None, seconds: float = np.inf
+    claim: Claim,
+    budget: int,
+    seed: int = 0,
+    *,
+    starts: Iterable[Start] | None = None,
+    needs: Needs | None = None,
+    coverage: Coverage | None = None,
 ) -> Finding:
     """Look for a violation, or else for the largest ratio, in about `budget` evaluations beyond the starts.
 
-    The starts default to those saved for this claim.
+    The starts default to those saved for this claim. `coverage` is told of every admissible instance.
     """
-    state = _Search(claim, seed, time.monotonic() + seconds)
-    known = list(saved_starts().get(claim.id, {}).values()) if starts is None else starts
-    order = list(state.families)
+    state = _Search(claim, needs or Needs.of(claim), coverage or Coverage(claim))
+    known = saved_starts().get(claim.id, {}).values() if starts is None else starts
+    order = families = list(FAMILIES[claim.setting])
     with suppress(_Finished):
         for start in sorted((start for start in known if start.family in order), key=lambda s: order.index(s.family)):
             state.score(start)
-    for share in ROUNDS if budget else ():
+    for index, share in enumerate(ROUNDS if budget else ()):
         if share == ROUNDS[-1]:
             order = list(dict.fromkeys(start.family for start in state.ranked()))[:2]
         for family in order:
             if state.violation is None:
-                state.improve(family, share * budget / len(order))
+                rng = np.random.default_rng([seed, index, families.index(family)])
+                state.improve(family, share * budget / len(order), rng)
     return state.violation or state.best_confirmed()

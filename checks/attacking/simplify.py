@@ -1,9 +1,7 @@
 """Make a counterexample easy to read: smaller counts, sizes nearer 1, and few digits."""
 
 import math
-import time
 from collections.abc import Iterator
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -11,22 +9,32 @@ import numpy as np
 
 from ...theory.claim import Claim
 from ...theory.instances import Instance, from_json, to_json
-from ..verdict import Status, judge
-from .families import FAMILIES, Knobs
-from .search import Finding, float_score
+from ...theory.reference.measure import Screened, screened
+from ..verdict import Status, judge, sides
+from .families import Needs
+from .search import Finding, Start, build, cost, screened_score
 
-TRIALS = 1500
-SECONDS = 2.5
+# In the search's evaluations, for each of the two stages.
+BUDGET = 2500
 
 
-def simplify(claim: Claim, found: Finding, seed: int) -> Instance:
+def simplify(claim: Claim, found: Finding, needs: Needs, seed: int) -> Instance:
     """Every instance that this returns is a confirmed violation."""
     assert found.instance is not None
-    return _with_few_digits(claim, found.instance if found.start is None else _smaller(claim, found, seed))
+    smaller = found.instance if found.start is None else _smaller(claim, found, needs, seed)
+    candidates = (_with_few_digits(claim, smaller), smaller)
+    return next((one for one in candidates if judge(claim, one).status is Status.VIOLATED), found.instance)
 
 
-def _violates(claim: Claim, instance: Instance) -> bool:
-    return judge(claim, instance).status is Status.VIOLATED
+def _violates(claim: Claim, known: Screened, ratio: float) -> bool:
+    """By more than `ratio`. Where rounding may be all there is to it, mpmath has to agree."""
+    try:
+        if not screened_score(claim, known) > ratio:
+            return False
+        clear = sides(claim.statement, known).excess > 1e-25
+    except ArithmeticError:
+        return False
+    return clear or judge(claim, known).status is Status.VIOLATED
 
 
 def _leaves(document: Any) -> Iterator[tuple[Any, Any]]:
@@ -43,26 +51,20 @@ def _bulk(instance: Instance) -> float:
     return sum(0.1 + abs(math.log(size)) for size in sizes if size)
 
 
-def _smaller(claim: Claim, found: Finding, seed: int) -> Instance:
+def _smaller(claim: Claim, found: Finding, needs: Needs, seed: int) -> Instance:
     """Walk within the family towards less bulk, keeping most of a small margin so that rounding can follow."""
     assert found.start is not None and found.instance is not None
-    family, point = FAMILIES[claim.setting][found.start.family], np.array(found.start.point)
-    rng, deadline = np.random.default_rng(seed), time.monotonic() + SECONDS
+    family, point = found.start.family, np.array(found.start.point)
+    rng, budget = np.random.default_rng(seed), float(BUDGET)
     needed = 1 + min(max((found.ratio or 2) - 1, 0) / 4, 0.1)
     best, least = found.instance, _bulk(found.instance)
-    for _ in range(TRIALS):
-        if time.monotonic() > deadline:
-            break
+    while budget > 0:
         moved = rng.random(len(point)) < 2 / len(point)
         trial = np.clip(point + moved * 10 ** rng.uniform(-2, 0) * rng.standard_normal(len(point)), 0, 1)
-        with suppress(ArithmeticError, ValueError), np.errstate(all="raise", under="ignore"):
-            instance = family(Knobs(trial.tolist()), claim)
-            if (
-                (bulk := _bulk(instance)) < least
-                and float_score(claim, instance) > needed
-                and _violates(claim, instance)
-            ):
-                point, best, least = trial, instance, bulk
+        known = build(Start(family, tuple(trial.tolist())), needs)
+        budget -= cost(known, claim.setting)
+        if known is not None and (bulk := _bulk(known.instance)) < least and _violates(claim, known, needed):
+            point, best, least = trial, known.instance, bulk
     return best
 
 
@@ -75,25 +77,24 @@ def _rounder(value: float | int | str) -> Iterator[float | int | str]:
         ]
         yield from (str(candidate) for candidate in candidates if len(str(candidate)) < len(value))
     else:
-        rounded = [0.0, 1.0, *(float(f"{number:.{digits}g}") for digits in (1, 2, 3, 4, 6))]
+        rounded = [0, 1, *(Fraction(f"{number:.{digits}g}") for digits in (1, 2, 3, 4, 6))]
         yield from map(type(value), rounded)
 
 
 def _with_few_digits(claim: Claim, instance: Instance) -> Instance:
-    document, deadline = to_json(instance), time.monotonic() + SECONDS
+    document, trials = to_json(instance), BUDGET / cost(screened(instance), claim.setting)
     margin = min(max((judge(claim, instance).ratio or 2) - 1, 0) / 4, 0.01)
 
     def still_violates() -> bool:
         try:
-            verdict = judge(claim, from_json(document))
+            return _violates(claim, Screened(from_json(document)), 1 + margin)
         except ValueError:
             return False
-        return verdict.status is Status.VIOLATED and (margin == 0 or (verdict.ratio or 2) > 1 + margin)
 
     for container, key in _leaves(document):
         original = container[key]
-        for candidate in _rounder(original) if time.monotonic() < deadline else ():
-            container[key] = candidate
+        for candidate in _rounder(original) if trials > 0 else ():
+            container[key], trials = candidate, trials - 1
             if candidate == original or still_violates():
                 break
             container[key] = original

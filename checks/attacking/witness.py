@@ -1,15 +1,17 @@
 """An instance saved with the claim it bears on, so that anyone can judge it again."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...cohorts.errors import InputError, unknown_name
+from ...cohorts.errors import InputError
 from ...cohorts.storage import read_document, write_atomically
 from ...theory.claim import Claim, Mutant
 from ...theory.claims import CLAIMS
 from ...theory.instances import CoxInstance, Instance, Iterate, LawInstance, MixtureInstance, Point, from_json, to_json
+from ..catalogue import file_stem, find_claim
 from .bounds import parse_bound
 
 FORMAT = 1
@@ -18,15 +20,9 @@ MAX_BYTES, MAX_ROWS, MAX_DIMENSION, MAX_BOX_DIMENSION = 1 << 20, 1000, 50, 8
 INSTANCE_TYPES = {"scalar": Point, "law": LawInstance, "mixture": MixtureInstance}
 
 
-def find_claim(claim_id: str) -> Claim:
-    if claim_id not in CLAIMS:
-        raise unknown_name("claim", claim_id, CLAIMS)
-    return CLAIMS[claim_id]
-
-
-def variant(claim_id: str, bound: str | None = None, drop: tuple[str, ...] = ()) -> Claim:
+def variant(original: Claim, bound: str | None = None, drop: tuple[str, ...] = ()) -> Claim:
     """The claim with a typed right side, and without the named hypotheses."""
-    original = claim = find_claim(claim_id)
+    claim, claim_id = original, original.id
     if claim.setting == "simulation":
         raise InputError(f"{claim_id} is tested by simulation and has no single instances; use coxcert verify for it.")
     for name in dict.fromkeys(drop):
@@ -43,17 +39,18 @@ class Witness:
     instance: Instance
     bound: str | None = None
     drop: tuple[str, ...] = ()
+    among: Mapping[str, Claim] = field(default_factory=lambda: CLAIMS, compare=False, repr=False)
 
     @property
     def claim(self) -> Claim:
-        return variant(self.claim_id, self.bound, self.drop)
+        return variant(find_claim(self.claim_id, self.among), self.bound, self.drop)
 
     def to_json(self) -> dict[str, Any]:
         head = {"format": FORMAT, "claim": self.claim_id, "bound": self.bound, "drop": list(self.drop)}
         return head | {"instance": to_json(self.instance)}
 
     def save(self, folder: Path) -> Path:
-        path = folder / f"{self.claim_id.replace('/', '_')}.json"
+        path = folder / f"{file_stem(self.claim_id)}.json"
         write_atomically({path: json.dumps(self.to_json(), indent=1) + "\n"})
         return path
 
@@ -76,7 +73,7 @@ def _require_size(path: Path, instance: Instance) -> None:
         )
 
 
-def load_witness(path: Path) -> Witness:
+def load_witness(path: Path, among: Mapping[str, Claim] = CLAIMS) -> Witness:
     """Read a saved witness, or the output of `probe --json`, which holds one."""
     document = read_document(path, FORMAT, inside="witness", max_bytes=MAX_BYTES)
     claim_id, bound, drop = document.get("claim"), document.get("bound"), document.get("drop", [])
@@ -88,7 +85,7 @@ def load_witness(path: Path) -> Witness:
     except ValueError as error:
         raise InputError(f"{path}: {error}.") from None
     _require_size(path, instance)
-    witness = Witness(claim_id, instance, bound, tuple(drop))
+    witness = Witness(claim_id, instance, bound, tuple(drop), among)
     claim = witness.claim
     names = tuple(entry.variable.name for entry in claim.domain)
     if (

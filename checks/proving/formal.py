@@ -77,7 +77,8 @@ def with_proof(entry: dict[str, Any], claim: Claim, checked: Mapping[str, str | 
 
     Coq's word makes a claim proved, but never overrules a counterexample or a doubt of the other checks.
     """
-    path = proof_files([claim], shipped_sources()).get(claim.id)
+    # A user's id can have the same name in Coq as one of ours.
+    path = None if claim.yours else proof_files([claim], shipped_sources()).get(claim.id)
     if path is None or (checked is None and not _statements_are_current()):
         return entry | {"formal": "none"}
     if checked is not None and (rejection := checked[claim.id]) is not None:

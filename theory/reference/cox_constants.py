@@ -49,6 +49,7 @@ def partition(sets: list[RiskSet], delta: Fraction) -> list[list[int]]:
 
 
 class CoxConstants(MethodMeasures):
+    SETTINGS = (*MethodMeasures.SETTINGS, "delta", "q")
     DATA_ONLY = ("sets", "x", "counts", "exact_model", "exact", "X", "M", "_growth", "kappa", "L_raw", "nu_0")
 
     def __init__(self, instance: CoxInstance, math: Arithmetic) -> None:

@@ -62,6 +62,7 @@ class OneLaw:
 class LawMeasures(OneLaw):
     """Lemma B.4, and the reweighting inequality with a = beta . x and f = the last coordinate of x."""
 
+    SETTINGS = ("rho",)
     DATA_ONLY = ("law", "X")
 
     def __init__(self, instance: LawInstance, math: Arithmetic) -> None:

@@ -1,13 +1,17 @@
 """From an instance to its quantities."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
+import sympy as sp
+
 from ..arithmetic import WORKING_DIGITS, Arithmetic, Real, arithmetic
 from ..instances import CoxInstance, Instance, LawInstance, MixtureInstance
+from ..quantities import GLOSSARY
 from ..rapid import rapid
 from .cox_measures import CoxMeasures
 from .law_measures import LawMeasures
@@ -22,6 +26,12 @@ def _measures(instance: Instance, math: Arithmetic) -> Any:
     if isinstance(instance, LawInstance):
         return LawMeasures(instance, math)
     return SimpleNamespace(math=math, **dict(zip(instance.names, map(math.number, instance.values), strict=True)))
+
+
+def quantities_of(setting: str) -> list[sp.Symbol]:
+    """The measured quantities that an instance of this setting has."""
+    kind: Any = {"law": LawMeasures, "mixture": MixtureMeasures}.get(setting, CoxMeasures)
+    return [symbol for symbol in GLOSSARY if hasattr(kind, symbol.name) or symbol.name in kind.SETTINGS]
 
 
 @lru_cache(maxsize=256)
@@ -49,10 +59,13 @@ class Screened:
         vars(other._measures).update({name: known[name] for name in self._measures.DATA_ONLY if name in known})
         return other
 
-    def __getattr__(self, path: str) -> Any:
-        """`path` may have dots, as in "exact.gradient"."""
+    def read(self, part: Callable[[Any], Any]) -> Any:
+        """Numbers, arrays or lists of them, which `part` takes from the measures within."""
         with self._rapid.precision:
-            value = vars(self)[path] = self._rapid.export(attrgetter(path)(self._measures))
+            return self._rapid.export(part(self._measures))
+
+    def __getattr__(self, name: str) -> Any:
+        value = vars(self)[name] = self.read(attrgetter(name))
         return value
 
 

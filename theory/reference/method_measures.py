@@ -27,6 +27,7 @@ class Sample(NamedTuple):
 class MethodMeasures(OneLaw):
     """What generic and Cox instances share. A subclass gives the model, the bound on the losses and the samples."""
 
+    SETTINGS: tuple[str, ...] = ("rho", "ridge", "eta")
     # What does not depend on delta, rho or the step size, and so carries over when only those change.
     DATA_ONLY: tuple[str, ...] = ()
 
