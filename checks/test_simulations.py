@@ -65,10 +65,8 @@ def test_only_the_minimiser_inside_is_stationary():
 
 @pytest.mark.parametrize("fault", rate_studies.FAULTS)
 def test_a_faulty_solver_leaves_the_claim_undecided(monkeypatch, fault):
-    honest_start = rate_studies._Experiment._start
-    monkeypatch.setattr(
-        rate_studies._Experiment, "_start", lambda self, runs, seed, _: honest_start(self, runs, seed, fault)
-    )
+    honest_start = rate_studies._Experiment.start
+    monkeypatch.setattr(rate_studies._Experiment, "start", lambda self, runs, _: honest_start(self, runs, fault))
     run_study.cache_clear()
     entry = check_simulated(CLAIMS["3.2/constant-step"], 1, QUICK)
     run_study.cache_clear()

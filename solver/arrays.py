@@ -24,7 +24,7 @@ NO_HESSIAN: Floats = np.empty((0, 0))
 
 
 def segment_lengths(starts: Ints, total: int) -> Ints:
-    return np.diff(starts, append=total)
+    return np.concatenate((starts[1:], [total])) - starts
 
 
 def run_length(count: int) -> int:

@@ -25,6 +25,9 @@ def cox_problem(groups: Groups, ridge: float = 0.0, read_rows: Callable[[Ints], 
 
     def loss(beta: Floats, draws: Draws) -> tuple[Floats, Floats]:
         rows = read(draws[..., 1])
+        if rows.shape[-2] == 1:
+            # A stack of tiny matrix products is slow.
+            return np.add.reduce(rows * beta[..., None, :], axis=-1), rows
         return (rows @ beta[..., None])[..., 0], rows
 
     return LogSumExp(

@@ -49,7 +49,8 @@ class Node:
             return np.asarray(csr_array((terms, np.arange(len(terms)), np.append(starts, len(terms)))) @ x[self.rows])
 
         sums = band_sums(values)
-        earlier = np.concatenate([np.zeros_like(sums[:1]), np.cumsum(sums[:-1], axis=0)])
+        earlier = np.zeros(sums.shape)
+        sums[:-1].cumsum(axis=0, out=earlier[1:])
         total = earlier[own].T * before[self.members] + band_sums(values * within[self.rows])[own].T
         return np.asarray((total * self.parts).T)
 
@@ -76,5 +77,5 @@ def nodes(groups: Groups, shifts: Floats) -> Iterator[Node]:
             continue
         points = centre + half_width * np.cos(np.pi * (np.arange(count) + 0.5) / count)
         for index, point in enumerate(points):
-            others = np.delete(points, index)
+            others = np.concatenate((points[:index], points[index + 1 :]))
             yield Node(groups, float(point), members, np.prod((own[:, None] - others) / (point - others), axis=1))

@@ -70,8 +70,18 @@ class Solution(NamedTuple):
     shifts: Floats
 
 
+def draw_samples(problem: LogSumExp, rng: np.random.Generator, shape: tuple[int, ...]) -> tuple[Ints, Draws]:
+    """Groups, chosen uniformly, and a draw from each."""
+    groups = rng.integers(np.size(problem.weights), size=shape)
+    draws = np.asarray(problem.sample(rng, groups.ravel()))
+    return groups, draws.reshape(shape + draws.shape[1:])
+
+
 class Iteration:
-    """Runs that advance together, one for each seed. A run's path depends on its own seed alone."""
+    """Runs that advance together, one for each seed. A run's path depends on its own seed alone.
+
+    Each of `rho`, `shift_gain` and the shifts' limits may be replaced by a column with a value for each run.
+    """
 
     def __init__(
         self,
@@ -83,10 +93,11 @@ class Iteration:
         seeds: Sequence[int],
         start_shifts: ArrayLike | None = None,
     ) -> None:
-        self.problem, self.schedule, self.domain, self.shift_range = problem, schedule, domain, shift_range
+        self.problem, self.schedule, self.domain = problem, schedule, domain
+        self.rho, (self.lowest_shift, self.highest_shift) = schedule.rho, shift_range
         weights = np.asarray(problem.weights, dtype=np.float64)
         runs, groups = len(seeds), len(weights)
-        self.importance = groups * weights
+        self.importance = np.tile(groups * weights, (runs, 1))
         self.shift_gain = float(groups)
         self.steps = np.full((runs, 1), schedule.step)
         self.theta = domain.project(np.zeros((runs, 1)) + np.asarray(start, dtype=np.float64))
@@ -97,7 +108,7 @@ class Iteration:
         self.updates = 0
         # How often a ball has held each run back, which the benchmark charges for.
         self.projections = np.zeros(runs, dtype=np.int64)
-        self._row_starts = groups * np.arange(runs)[:, None]
+        self.row_starts = groups * np.arange(runs)[:, None]
         self._samples = self._sample_stream([np.random.default_rng(seed) for seed in seeds])
 
     @property
@@ -113,36 +124,50 @@ class Iteration:
 
     def directions(self, groups: Ints, draws: Draws) -> tuple[Floats, Floats]:
         """The batch's mean gradient in theta, and in the shifts with the entry of group k divided by p_k."""
-        problem, (runs, batch) = self.problem, groups.shape
+        cells = groups + self.row_starts
+        direction, weight = self._direction(cells, draws, self.shifts.take(cells))
+        shift_sums = np.bincount(cells.ravel(), 1 - weight.ravel(), self.shifts.size).reshape(len(groups), -1)
+        return direction, shift_sums * (self.shift_gain / groups.shape[1])
+
+    def _direction(self, cells: Ints, draws: Draws, shifts: Floats) -> tuple[Floats, Floats]:
+        """The mean gradient in theta, and each draw's softplus weight."""
+        problem, (runs, batch) = self.problem, cells.shape
         losses, gradients = self._each_run(problem.loss, self.theta, draws)
-        if losses.shape != groups.shape or gradients.shape != (runs, batch, self.theta.shape[1]):
+        if losses.shape != cells.shape or gradients.shape != (runs, batch, self.theta.shape[1]):
             raise ValueError(
                 f"for {batch} draws, loss must return the shapes {(batch,)} and {(batch, self.theta.shape[1])}, "
                 f"not {losses.shape[1:]} and {gradients.shape[1:]}"
             )
-        cells = groups + self._row_starts
-        weight = softplus_weight(losses - self.shifts.take(cells), self.schedule.rho)
-        importance = self.importance.take(groups)[:, None, :]
-        sampled = (importance * weight[:, None, :]) @ gradients
+        weight, importance = softplus_weight(losses - shifts, self.rho), self.importance.take(cells)
+        sampled = _weighted_sum(importance * weight, gradients)
         if problem.linear_term is not None:
-            sampled += importance @ self._each_run(problem.linear_term, draws)
-        shift_sums = np.bincount(cells.ravel(), 1 - weight.ravel(), self.shifts.size).reshape(runs, -1)
+            sampled += _weighted_sum(importance, self._each_run(problem.linear_term, draws))
         regulariser = self._each_run(problem.regulariser_gradient, self.theta)
-        return regulariser + sampled[:, 0] / batch, shift_sums * (self.shift_gain / batch)
+        return regulariser + (sampled if batch == 1 else sampled / batch), weight
 
     def update(self, groups: Ints, draws: Draws) -> None:
         """One step of eq:main-generic-update on the given samples, of shape (runs, batch, ...)."""
-        direction, shift_direction = self.directions(groups, draws)
-        steps = self.steps / (1 + self.updates / self.schedule.decay) ** 0.5
+        decay = self.schedule.decay
+        steps = self.steps if decay == np.inf else self.steps / (1 + self.updates / decay) ** 0.5
+        if groups.shape[1] == 1:
+            # One draw moves one shift, so the others are not touched.
+            cells = groups + self.row_starts
+            shifts = self.shifts.take(cells)
+            direction, weight = self._direction(cells, draws, shifts)
+            self.shifts.put(cells, self._clipped(shifts - steps * ((1 - weight) * self.shift_gain)))
+        else:
+            direction, shift_direction = self.directions(groups, draws)
+            self.shifts = self._clipped(self.shifts - steps * shift_direction)
         moved = self.theta - steps * direction
         self.theta = self.domain.project(moved)
         if isinstance(self.domain, Ball) and self.theta is not moved:
             self.projections += (self.theta != moved).any(axis=1)
-        lowest, highest = self.shift_range
-        self.shifts = np.minimum(np.maximum(self.shifts - steps * shift_direction, lowest), highest)
         if self.schedule.average:
             self.total += self.theta
         self.updates += 1
+
+    def _clipped(self, shifts: Floats) -> Floats:
+        return np.minimum(np.maximum(shifts, self.lowest_shift), self.highest_shift)
 
     def _each_run(self, function: Callable[..., Any], *arguments: Draws) -> Any:
         if self.problem.stacked:
@@ -156,12 +181,13 @@ class Iteration:
         # Whole blocks are always drawn, so a short run is the beginning of a long one.
         shape = (max(1, BLOCK_SAMPLES // self.schedule.batch), self.schedule.batch)
         while True:
-            groups = [rng.integers(len(self.importance), size=shape) for rng in generators]
-            draws = [
-                np.asarray(self.problem.sample(rng, own.ravel())) for rng, own in zip(generators, groups, strict=True)
-            ]
-            shaped = [own.reshape(shape + own.shape[1:]) for own in draws]
-            yield from zip(np.stack(groups, axis=1), np.stack(shaped, axis=1), strict=True)
+            groups, draws = zip(*(draw_samples(self.problem, rng, shape) for rng in generators), strict=True)
+            yield from zip(np.stack(groups, axis=1), np.stack(draws, axis=1), strict=True)
+
+
+def _weighted_sum(weights: Floats, vectors: Floats) -> Floats:
+    """For each run, over its batch. A stack of 1 x 1 matrix products would be slow."""
+    return weights * vectors[:, 0] if weights.shape[1] == 1 else (weights[:, None, :] @ vectors)[:, 0]
 
 
 def minimise_logsumexp(

@@ -1,14 +1,19 @@
 """Small problems on which the rate theorems' hypotheses can be met within a simulation's reach."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from ...solver.arrays import Floats, Ints
+from ...solver.cox_sampling import cox_problem
+from ...solver.groups import group
 from ...solver.stochastic import Draws, LogSumExp
 from ...theory.instances import Atom, CoxInstance, Group, MixtureInstance, Row
+from ..conformance.bridge import solver_risk_sets
 
 _GROUPS = (
     Group(Fraction(4), (Atom(Fraction(1), 0.15, (0.5,), (0.2,)), Atom(Fraction(2), -0.15, (-0.1,), (0.0,)))),
@@ -57,3 +62,19 @@ def solver_problem(instance: MixtureInstance) -> LogSumExp:
         return offset.take(draws) + ((linear + bend / 2) * point).sum(axis=-1), linear + bend
 
     return LogSumExp(weights / weights.sum(), sample, loss, lambda theta: tilt + instance.ridge * theta, stacked=True)
+
+
+def cox_problems(cohorts: list[CoxInstance]) -> list[Callable[[Fraction], LogSumExp]]:
+    """Each cohort's problem at any delta. Their rows are numbered through one table, so they share their losses."""
+    risks = [solver_risk_sets(instance) for instance in cohorts]
+    columns = np.concatenate([risk.x for risk in risks]).T.copy()
+
+    def read_rows(rows: Ints) -> Floats:
+        return columns.take(rows.T, axis=1).T
+
+    def problem(index: int, delta: Fraction) -> LogSumExp:
+        own = cox_problem(group(risks[index], delta), cohorts[index].ridge, read_rows)
+        before = sum(len(risk.x) for risk in risks[:index])
+        return replace(own, sample=lambda rng, groups: own.sample(rng, groups) + before)
+
+    return [partial(problem, index) for index in range(len(cohorts))]

@@ -1,16 +1,16 @@
 """Run the solver's stochastic method, many seeds at once, and measure it with the reference."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...solver.arrays import Floats, Ints
-from ...solver.cox_sampling import cox_problem
 from ...solver.domains import Box
-from ...solver.groups import group
 from ...solver.schedules import Constants
 from ...solver.stochastic import Draws, Iteration, LogSumExp, Schedule
 from ...theory import quantities as Q
@@ -25,8 +25,10 @@ from ..conformance.bridge import solver_risk_sets
 from ..verdict import ROUNDING_ULPS
 from .estimates import Case, Curve, Estimate, Overlay, Study, estimate, positive_estimate
 from .horizons import cox_horizon, horizon_of, scheduled_delta
-from .problems import BOUNDARY, INTERIOR, cohort, solver_problem
+from .problems import BOUNDARY, INTERIOR, cohort, cox_problems, solver_problem
+from .together import Member, run_together
 
+Script = Generator[int, None, None]
 TAIL_SNAPSHOTS = 400
 # The linearisation ignores the projection and higher-order terms; its intervals are widened by this factor.
 LINEARISATION_SLACK = 1.1
@@ -112,24 +114,27 @@ def slope_beyond_rounding(point: Objective[Law]) -> float:
 class _Experiment:
     """One family at one schedule. `known` is the reference's view of it, in floats."""
 
-    def __init__(self, family: str, instance: MixtureInstance | CoxInstance, schedule: Schedule) -> None:
-        self.family, self.schedule = family, schedule
+    case: Case
+
+    def __init__(
+        self,
+        family: str,
+        instance: MixtureInstance | CoxInstance,
+        schedule: Schedule,
+        problem: LogSumExp,
+        fault: str | None = None,
+    ) -> None:
+        self.family, self.schedule, self.problem, self.fault = family, schedule, problem, fault
         self.instance = replace(instance, rho=schedule.rho, eta=schedule.step)
         self.known = known = measure(self.instance, FLOAT_DIGITS)
         self.exact_model = known.exact_model if isinstance(instance, CoxInstance) else known.model
         self.best = minimise(self.exact_model.exact, known.theta, known.lower, known.upper)
 
-    def _problem(self) -> LogSumExp:
-        if isinstance(self.instance, MixtureInstance):
-            return solver_problem(self.instance)
-        return cox_problem(group(solver_risk_sets(self.instance), self.instance.delta), self.instance.ridge)
-
-    def _start(self, runs: int, seed: int, fault: str | None) -> Iteration:
+    def start(self, runs: int, fault: str | None) -> Iteration:
         known = self.known
-        seeds = np.random.SeedSequence([seed, self.schedule.iterations]).generate_state(runs).tolist()
         shift_range = (-known.loss_bound - 1, known.loss_bound)
         iteration = Iteration(
-            self._problem(), self.schedule, Box(known.lower, known.upper), shift_range, known.lower, seeds
+            self.problem, self.schedule, Box(known.lower, known.upper), shift_range, known.lower, range(runs)
         )
         if fault is not None:
             FAULTS[fault](iteration)
@@ -138,7 +143,7 @@ class _Experiment:
     def _excess(self, thetas: Floats) -> Floats:
         return np.array([self.exact_model.exact(theta).value - self.best.value for theta in thetas])
 
-    def _case(self, runs: int, estimates: dict[str, Estimate], fault: str | None, **values: float) -> Case:
+    def _case(self, runs: int, estimates: dict[str, Estimate], **values: float) -> Case:
         known, best = self.known, self.best.theta
         overlay = Overlay(
             known,
@@ -148,27 +153,27 @@ class _Experiment:
             minimiser_distance=np.linalg.norm(known.profile_optimum.theta - best),
             **values,
         )
-        return Case(self.family, self.schedule.iterations, runs, overlay, estimates, fault)
+        return Case(self.family, self.schedule.iterations, runs, overlay, estimates, self.fault)
 
-    def averaged(self, runs: int, seed: int) -> Case:
-        iteration = self._start(runs, seed, None)
-        iteration.advance(self.schedule.iterations)
-        return self._case(runs, {"averaged_excess": positive_estimate(self._excess(iteration.estimate))}, None)
+    def averaged(self, iteration: Iteration) -> Script:
+        yield self.schedule.iterations
+        excess = self._excess(iteration.estimate)
+        self.case = self._case(len(excess), {"averaged_excess": positive_estimate(excess)})
 
-    def last(self, runs: int, seed: int, fault: str | None = None) -> Case:
+    def last(self, iteration: Iteration) -> Script:
         """The errors at the last iterate, and their means over the second half of each run, which is stationary."""
-        iteration, optimum, weights = self._start(runs, seed, fault), self.known.optimum, self.known.model.weights
+        runs, optimum, weights = len(iteration.theta), self.known.optimum, self.known.model.weights
 
         def errors() -> Floats:
             parameter, exact = (((iteration.theta - at.theta) ** 2).sum(axis=1) for at in (optimum, self.best))
             return np.array([parameter, (iteration.shifts - optimum.each("shift")) ** 2 @ weights, exact])
 
-        length = round(self.schedule.iterations * (FAULT_SHARE if fault else 1))
+        length = round(self.schedule.iterations * (FAULT_SHARE if self.fault else 1))
         stride = length // (2 * TAIL_SNAPSHOTS)
-        iteration.advance(length - stride * TAIL_SNAPSHOTS)
+        yield length - stride * TAIL_SNAPSHOTS
         tail = np.zeros((3, runs))
         for _ in range(TAIL_SNAPSHOTS):
-            iteration.advance(stride)
+            yield stride
             tail += errors() / TAIL_SNAPSHOTS
         parameter, shifts, exact = errors()
         excess, predicted = self._excess(iteration.theta), stationary_prediction(self.known, self.schedule.step)
@@ -186,7 +191,18 @@ class _Experiment:
         bias = float(((optimum.theta - self.best.theta) ** 2).sum())
         # Where a run ends within 1e-5 of the fit, its excess is mostly rounding.
         steepest = float((excess / exact)[exact > 1e-10].max(initial=0))
-        return self._case(runs, estimates, fault, predicted_mse=predicted[0] + bias, smoothness_ratio=steepest)
+        self.case = self._case(runs, estimates, predicted_mse=predicted[0] + bias, smoothness_ratio=steepest)
+
+
+def _run(experiments: list[_Experiment], runs: int, seed: int) -> list[Case]:
+    members = []
+    for index, experiment in enumerate(experiments):
+        iteration = experiment.start(runs, experiment.fault)
+        script = experiment.averaged if experiment.schedule.average else experiment.last
+        rng = np.random.default_rng([seed, experiment.schedule.iterations, index])
+        members.append(Member(iteration, rng, script(iteration)))
+    run_together(members)
+    return [experiment.case for experiment in experiments]
 
 
 def _widened(ratio: Estimate) -> Estimate:
@@ -218,9 +234,10 @@ def averaged(scale: Scale, seed: int) -> Study:
         constants = _constants(instance)
         first = study.first_horizons[family] = horizon_of("3.1/rate", measure(instance, FLOAT_DIGITS))
         horizons = [4 * _first(first) * multiple**2 for multiple in scale.multiples[:5]]
-        cases = [
-            _Experiment(family, instance, constants.convex_schedule(T)).averaged(scale.runs, seed) for T in horizons
-        ]
+        problem = solver_problem(instance)
+        cases = _run(
+            [_Experiment(family, instance, constants.convex_schedule(T), problem) for T in horizons], scale.runs, seed
+        )
         study.cases.extend(cases)
         excesses = [case.estimates["averaged_excess"] for case in cases]
         study.curves.append(Curve(family, "excess of the averaged iterate", "T", -0.5, list(horizons), excesses))
@@ -231,38 +248,40 @@ def constant_step(scale: Scale, seed: int) -> Study:
     constants = _constants(INTERIOR)
     rho = 1 / (9 * constants.kappa)
 
-    def experiment(slower: int) -> _Experiment:
+    def experiment(slower: int, fault: str | None = None) -> _Experiment:
         step = rho / (4.01 * constants.C * slower)
-        return _Experiment("Optimum inside", INTERIOR, Schedule(round(12 / (constants.mu * step)), rho, step))
+        schedule = Schedule(round(12 / (constants.mu * step)), rho, step)
+        return _Experiment("Optimum inside", INTERIOR, schedule, solver_problem(INTERIOR), fault)
 
-    cases = [experiment(slower).last(scale.runs, seed) for slower in scale.multiples[:-1][:3]]
-    return Study(cases + [experiment(1).last(scale.runs, seed, fault) for fault in FAULTS])
+    sound = [experiment(slower) for slower in scale.multiples[:-1][:3]]
+    return Study(_run(sound + [experiment(1, fault) for fault in FAULTS], scale.runs, seed))
 
 
 def scheduled(scale: Scale, seed: int) -> Study:
     family, constants = "Optimum inside", _constants(INTERIOR)
     first = _first(horizon_of("3.2/rate", measure(INTERIOR, FLOAT_DIGITS)))
     schedules = [constants.strongly_convex_schedule(first * multiple) for multiple in scale.multiples]
-    cases = [_Experiment(family, INTERIOR, schedule).last(scale.runs, seed) for schedule in schedules]
+    cases = _run([_Experiment(family, INTERIOR, one, solver_problem(INTERIOR)) for one in schedules], scale.runs, seed)
     return Study(cases, [_stationary_curve(cases, 1.0)], {family: first})
 
 
-def _cox_experiment(family: str, instance: CoxInstance, horizon: int) -> _Experiment:
+def _cox_experiment(
+    family: str, instance: CoxInstance, problem: Callable[[Fraction], LogSumExp], horizon: int, fault: str | None = None
+) -> _Experiment:
     instance = replace(instance, delta=scheduled_delta(horizon))
     known = Overlay(measure(instance, FLOAT_DIGITS), T=horizon)
     rho, step = (float(evaluate(level, known)) for level in (Q.rho_T_cox, Q.eta_T_cox))
-    return _Experiment(family, instance, Schedule(horizon, rho, step))
+    return _Experiment(family, instance, Schedule(horizon, rho, step), problem(instance.delta), fault)
 
 
 def cox(scale: Scale, seed: int) -> Study:
-    study = Study([])
-    for concentrated in scale.concentrated:
-        family = "Cox, 90% of the events in one group" if concentrated else "Cox, events spread evenly"
-        instance = cohort(concentrated, scale.survivors)
-        first = study.first_horizons[family] = cox_horizon(measure(instance, FLOAT_DIGITS), solver_risk_sets(instance))
-        experiments = [_cox_experiment(family, instance, _first(first) * multiple) for multiple in scale.multiples]
-        cases = [experiment.last(scale.runs, seed) for experiment in experiments]
-        study.cases.extend(cases)
-        study.curves.append(_stationary_curve(cases, 0.8))
-    study.cases.extend(experiments[0].last(scale.runs, seed, fault) for fault in FAULTS)
-    return study
+    names = {True: "Cox, 90% of the events in one group", False: "Cox, events spread evenly"}
+    cohorts = {names[concentrated]: cohort(concentrated, scale.survivors) for concentrated in scale.concentrated}
+    experiments, first_horizons = [], {}
+    for (family, instance), problem in zip(cohorts.items(), cox_problems(list(cohorts.values())), strict=True):
+        first = first_horizons[family] = cox_horizon(measure(instance, FLOAT_DIGITS), solver_risk_sets(instance))
+        at = partial(_cox_experiment, family, instance, problem)
+        experiments += [at(_first(first) * multiple) for multiple in scale.multiples]
+    cases = _run(experiments + [at(_first(first), fault) for fault in FAULTS], scale.runs, seed)
+    sound = ([case for case in cases if case.family == family and case.fault is None] for family in cohorts)
+    return Study(cases, [_stationary_curve(own, 0.8) for own in sound], first_horizons)
