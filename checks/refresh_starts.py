@@ -9,12 +9,10 @@ from concurrent.futures import ProcessPoolExecutor
 
 from ..theory.claim import Claim, Mutant
 from ..theory.claims import CLAIMS
-from .attacking.families import Needs
 from .attacking.mutating import generated_mutants
 from .attacking.search import STARTS_FILE, Start, related_starts, saved_starts, search
 
-BUDGET = 10_000
-GENERATED_BUDGET = 5000
+TIGHTNESS_BUDGET, MUTANT_BUDGET = 8000, 4000
 
 
 def _targets(claim: Claim) -> dict[str, tuple[Claim, int]]:
@@ -22,10 +20,10 @@ def _targets(claim: Claim) -> dict[str, tuple[Claim, int]]:
     listed = (*claim.mutants, *(Mutant(drop=name) for name in claim.hypotheses))
     generated = [mutant for mutant in generated_mutants(claim) if mutant.kind != "constant"]
     return (
-        ({} if claim.statement.rel_op == "==" else {"tightness": (claim, BUDGET)})
-        | {f"drop {m.drop}" if m.drop else str(m.rhs): (claim.mutated(m), BUDGET) for m in listed}
+        ({} if claim.statement.rel_op == "==" else {"tightness": (claim, TIGHTNESS_BUDGET)})
+        | {f"drop {m.drop}" if m.drop else str(m.rhs): (claim.mutated(m), MUTANT_BUDGET) for m in listed}
         | {
-            f"{m.change} ({index})": (claim.mutated(Mutant(rhs=m.rhs)), GENERATED_BUDGET)
+            f"{m.change} ({index})": (claim.mutated(Mutant(rhs=m.rhs)), MUTANT_BUDGET)
             for index, m in enumerate(generated)
         }
     )
@@ -35,11 +33,10 @@ def _refresh(claim_id: str) -> dict[str, Start]:
     claim, found = CLAIMS[claim_id], dict[str, Start]()
     known = related_starts(claim)
     for name, (target, budget) in _targets(claim).items():
-        needs = Needs.of(target, claim)
         # A point that serves several targets is confirmed only once in a run, so those already found come first.
-        finding = search(target, 0, starts=found.values(), needs=needs)
+        finding = search(target, 0, starts=found.values(), original=claim)
         if not finding.refuted:
-            finding = search(target, budget, len(known), starts=[*found.values(), *known], needs=needs)
+            finding = search(target, budget, len(known), starts=[*found.values(), *known], original=claim)
         print(f"{claim_id}  {name}: {'refuted' if finding.refuted else 'survived'}, ratio {finding.ratio}", flush=True)
         if finding.start is not None and finding.start not in found.values():
             found[name] = finding.start

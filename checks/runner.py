@@ -17,8 +17,10 @@ from ..theory.printing import describe, domain_latex, latex, symbols_of
 from ..theory.reference.measure import Screened, screened
 from .attacking import fuzzing
 from .attacking.attacker import Attacker, Fate, violation
+from .attacking.families import Needs
 from .attacking.mutating import Generated, generated_mutants
 from .attacking.search import Finding, saved_starts
+from .attacking.simplify import simplify
 from .attacking.witness import Witness
 from .proving.prover import Outcome, prove, prove_step
 from .verdict import Status, Verdict, compare, confirmed_ratio, judge
@@ -67,13 +69,16 @@ def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL, among: Mappi
     if counts[Status.VIOLATED]:
         drawn = [known.instance for known in admissible if verdicts[known].status is Status.VIOLATED]
         shrunk = fuzzing.explore(claim, effort.instances, seed).failure
-        worst = violation(claim, shrunk or min(drawn, key=lambda instance: len(repr(instance))))
+        worst = violation(claim, min(filter(None, [shrunk, *drawn]), key=lambda instance: len(repr(instance))))
     else:
         worst = _worst(claim, verdicts, attacker.tightest(effort.tightness_budget))
     for proof in proofs:
         if proof.counterexample is not None and not worst.refuted:
             values = tuple(float(sp.Rational(value)) for value in proof.counterexample.values())
             worst = max(worst, violation(claim, Point(tuple(proof.counterexample), values)), key=attrgetter("refuted"))
+
+    if worst.refuted:
+        worst = violation(claim, simplify(claim, worst, Needs.of(claim), seed))
 
     attacks = {mutant: attacker.attack(mutant, effort.mutant_budget) for mutant in claim.mutants}
     steps = [step_entry(claim, step, admissible) for step in claim.steps]

@@ -52,8 +52,7 @@ class Attacker:
         return Finding() if is_identity and not found.refuted else found
 
     def search(self, mutant: Mutant, budget: int) -> Finding:
-        mutated = self.claim.mutated(mutant)
-        return search(mutated, budget, self.seed, starts=self.starts, needs=Needs.of(mutated, self.claim))
+        return search(self.claim.mutated(mutant), budget, self.seed, starts=self.starts, original=self.claim)
 
     def attack(self, mutant: Mutant, budget: int) -> Finding:
         """Try the starts, then the drawn instances, and search only if both fail."""

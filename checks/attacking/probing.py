@@ -60,8 +60,8 @@ def probe_record(claim: Claim, bound: str | None, drop: tuple[str, ...], seed: i
     if budget is not None and not budget >= 0:
         raise InputError(f"The budget counts evaluations, so it cannot be {budget}.")
     target = variant(claim, bound, drop)
-    needs, coverage, starts = Needs.of(target, claim), Coverage(target), related_starts(claim)
-    found = search(target, 0, seed, starts=starts, needs=needs, coverage=coverage)
+    coverage, starts = Coverage(target), related_starts(claim)
+    found = search(target, 0, seed, starts=starts, original=claim, coverage=coverage)
 
     pool = [] if found.refuted else [screened(instance) for instance in fuzzing.draw(claim, RANDOM_INSTANCES, seed)]
     statuses = {known: judge(target, known).status for known in pool}
@@ -79,14 +79,14 @@ def probe_record(claim: Claim, bound: str | None, drop: tuple[str, ...], seed: i
         found = Finding(False, 1.0, None)
     elif not found.refuted:
         found = search(
-            target, BUDGET if budget is None else budget, seed, starts=starts, needs=needs, coverage=coverage
+            target, BUDGET if budget is None else budget, seed, starts=starts, original=claim, coverage=coverage
         )
     if not coverage.ranges:
         raise InputError(f"No instance met the hypotheses of {claim.id}, so nothing was tested. Can they all hold?")
 
     if found.instance is None:
         return Probe(False, found.ratio, None, undefined, coverage.to_json())
-    instance = simplify(target, found, needs, seed) if found.refuted else found.instance
+    instance = simplify(target, found, Needs.of(target, claim), seed) if found.refuted else found.instance
     ratio = judge(target, instance).ratio if found.refuted else found.ratio
     witness = Witness(claim.id, instance, bound, drop).to_json()
     return Probe(found.refuted, ratio, witness, undefined, coverage.to_json())

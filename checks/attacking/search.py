@@ -17,10 +17,11 @@ from ...theory.claims import CLAIMS
 from ...theory.expressions import quantity_names
 from ...theory.instances import CoxInstance, Instance
 from ...theory.reference.measure import Screened
-from ..verdict import Status, confirmed_ratio, judge, sides
+from ..verdict import Status, confirmed_ratio, judge
 from .coverage import Coverage
 from .families import FAMILIES, Needs
 from .knobs import Knobs
+from .scoring import promise, screened_score
 
 STARTS_FILE = Path(__file__).with_name("starts.json")
 UNUSABLE = -3.0
@@ -82,20 +83,6 @@ def cost(known: Screened | None, setting: str) -> float:
     return MINIMISER_COST.get(setting, 1) * max(1, times / 4, times**2 / 100)
 
 
-def screened_score(claim: Claim, known: Screened) -> float:
-    """The ratio where the hypotheses hold; below -1 elsewhere, and the lower the further they are from holding."""
-    for condition in claim.hypotheses.values():
-        compared = sides(condition, known)
-        if not compared.satisfied:
-            return -1.5 - float(compared.excess / ((abs(compared.small) + abs(compared.large)) or 1))
-    compared = sides(claim.statement, known)
-    ratio = None if compared.operator == "==" else compared.ratio
-    if compared.satisfied:
-        return min(max(ratio or 0.0, -1.0), 1.0)
-    gap = compared.excess / ((abs(compared.small) + abs(compared.large)) or 1)
-    return max(ratio or 1 + float(gap), math.nextafter(1, 2))
-
-
 @cache
 def _dimension(family: str, needs: Needs) -> int:
     counts = []
@@ -108,9 +95,12 @@ def _dimension(family: str, needs: Needs) -> int:
 
 
 class _Search:
-    def __init__(self, claim: Claim, needs: Needs, coverage: Coverage) -> None:
-        self.claim, self.needs, self.coverage = claim, needs, coverage
+    def __init__(self, claim: Claim, original: Claim, coverage: Coverage) -> None:
+        self.claim, self.original, self.coverage = claim, original, coverage
+        self.needs = Needs.of(claim, original)
         self.in_bound = sorted(quantity_names(claim.rhs))
+        # The optimisers climb the scores. They are the ratios, unless the bound was changed.
+        self.ratios: dict[Start, float] = {}
         self.scores: dict[Start, float] = {}
         self.elites: dict[str, dict[tuple[str, int], Start]] = {family: {} for family in FAMILIES[claim.setting]}
         self.violation: Finding | None = None
@@ -141,7 +131,9 @@ class _Search:
                 self.violation = Finding(True, verdict.ratio, known.instance, start)
                 raise _Finished
             score = min(verdict.ratio or 0.0, 1.0) if verdict.sides else -1.0
-        self.scores[start] = score
+        self.ratios[start] = self.scores[start] = score
+        if score > 0 and self.claim.rhs is not self.original.rhs:
+            self.scores[start] *= promise(self.claim, self.original, known)
         # A bin for each quantity in the bound, finest near 1. Keeping the best point of every bin follows the ratio
         # along each quantity's whole range, and so finds a bound that fails only in a narrow band.
         elites = self.elites[start.family]
@@ -187,10 +179,10 @@ class _Search:
 
     def best_confirmed(self) -> Finding:
         found = Finding()
-        ranked = self.ranked()
+        ranked = sorted(self.ratios, key=self.ratios.__getitem__, reverse=True)
         # The best can be a cluster of rounding artefacts, so the strides grow.
         for start in ranked[:8] + [ranked[2**power] for power in range(3, (len(ranked) - 1).bit_length())]:
-            if self.scores[start] <= (found.ratio if found.ratio is not None else -1.0) + 1e-7:
+            if self.ratios[start] <= (found.ratio if found.ratio is not None else -1.0) + 1e-7:
                 break
             known = build(start, self.needs)
             if known is not None and judge(self.claim, known).status is Status.HOLDS:
@@ -206,14 +198,15 @@ def search(
     seed: int = 0,
     *,
     starts: Iterable[Start] | None = None,
-    needs: Needs | None = None,
+    original: Claim | None = None,
     coverage: Coverage | None = None,
 ) -> Finding:
     """Look for a violation, or else for the largest ratio, in about `budget` evaluations beyond the starts.
 
-    The starts default to those saved for this claim. `coverage` is told of every admissible instance.
+    The starts default to those saved for this claim. `original` is the record that a mutant was made from, and
+    `coverage` is told of every admissible instance.
     """
-    state = _Search(claim, needs or Needs.of(claim), coverage or Coverage(claim))
+    state = _Search(claim, original or claim, coverage or Coverage(claim))
     known = saved_starts().get(claim.id, {}).values() if starts is None else starts
     order = families = list(FAMILIES[claim.setting])
     with suppress(_Finished):

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ...theory.claim import Claim
-from ...theory.instances import Instance, from_json, to_json
+from ...theory.instances import CoxInstance, Instance, MixtureInstance, from_json, to_json
 from ...theory.reference.measure import Screened, screened
 from ..verdict import Status, judge, sides
 from .families import Needs
-from .search import Finding, Start, build, cost, screened_score
+from .scoring import screened_score
+from .search import Finding, Start, build, cost
 
-# In the search's evaluations, for each of the two stages.
+# In the search's evaluations, for each of the three stages.
 BUDGET = 2500
 
 
@@ -22,7 +25,7 @@ def simplify(claim: Claim, found: Finding, needs: Needs, seed: int) -> Instance:
     """Every instance that this returns is a confirmed violation."""
     assert found.instance is not None
     smaller = found.instance if found.start is None else _smaller(claim, found, needs, seed)
-    candidates = (_with_few_digits(claim, smaller), smaller)
+    candidates = (_with_few_digits(claim, _with_fewer_rows(claim, smaller)), smaller)
     return next((one for one in candidates if judge(claim, one).status is Status.VIOLATED), found.instance)
 
 
@@ -68,6 +71,29 @@ def _smaller(claim: Claim, found: Finding, needs: Needs, seed: int) -> Instance:
     return best
 
 
+def _with_fewer_rows(claim: Claim, instance: Instance) -> Instance:
+    """Leave out runs of a cohort's rows or of a mixture's groups, the long runs first."""
+    if not isinstance(instance, CoxInstance | MixtureInstance):
+        return instance
+    name, needed = "rows" if isinstance(instance, CoxInstance) else "groups", _ratio_to_keep(claim, instance)
+    best: Any = instance
+    length, budget = len(getattr(instance, name)), float(BUDGET)
+    while length := length // 2:
+        for start in reversed(range(0, len(getattr(best, name)), length)):
+            kept = getattr(best, name)[:start] + getattr(best, name)[start + length :]
+            with suppress(ValueError):
+                known = Screened(replace(best, **{name: kept}))
+                budget -= cost(known, claim.setting)
+                if budget > 0 and _violates(claim, known, needed):
+                    best = known.instance
+    fewer: Instance = best
+    return fewer
+
+
+def _ratio_to_keep(claim: Claim, instance: Instance) -> float:
+    return 1 + min(max((judge(claim, instance).ratio or 2) - 1, 0) / 4, 0.01)
+
+
 def _rounder(value: float | int | str) -> Iterator[float | int | str]:
     number = float(Fraction(value))
     if isinstance(value, str):
@@ -83,11 +109,11 @@ def _rounder(value: float | int | str) -> Iterator[float | int | str]:
 
 def _with_few_digits(claim: Claim, instance: Instance) -> Instance:
     document, trials = to_json(instance), BUDGET / cost(screened(instance), claim.setting)
-    margin = min(max((judge(claim, instance).ratio or 2) - 1, 0) / 4, 0.01)
+    needed = _ratio_to_keep(claim, instance)
 
     def still_violates() -> bool:
         try:
-            return _violates(claim, Screened(from_json(document)), 1 + margin)
+            return _violates(claim, Screened(from_json(document)), needed)
         except ValueError:
             return False
 

@@ -58,7 +58,7 @@ SMOOTHNESS = Claim(
             G=POSITIVE,
         ),
     ),
-    mutants=false_bounds(Rational(99, 100) * C / rho, C),
+    mutants=false_bounds(Rational(99, 100) * C / rho, C, Q.DEFINITIONS[C].subs(K, 1) / rho),
 )
 
 # z_ρ minimises over the box of shifts, so this fails where a shift is held at −B − 1.
@@ -86,7 +86,7 @@ NOISE = Claim(
             y=(1, 4 * kappa),
         ),
     ),
-    mutants=false_bounds(V / 2, 2 * G_R**2 + 2 * K + 8 * K * (G**2 + 1)),
+    mutants=false_bounds(V / 2, 2 * G_R**2 + 2 * K + 8 * K * (G**2 + 1), Q.DEFINITIONS[V].subs(K, 1)),
 )
 
 _crossing = c * W_0 / (1 + rho * c * W_0)
