@@ -11,6 +11,7 @@ from ..theory.claim import Claim, Mutant, Range, Relation, Setting, Step, relati
 from ..theory.expressions import measured_symbols, unknown_functions
 from ..theory.own_quantities import OwnQuantity
 from ..theory.printing import OPERATORS
+from ..theory.quantities import DEFINITIONS
 from ..theory.reference.measure import quantities_of
 
 SETTINGS = tuple(setting for setting in get_args(Setting) if setting != "simulation")
@@ -26,23 +27,25 @@ def checked_record(claim: Claim) -> Claim:
             raise InputError(f"the {name} of every claim must be text, not {getattr(claim, name)!r}.")
     with about(claim.id):
         _require_fields(claim)
-        claim = replace(
-            claim,
-            statement=_exact_relation(claim.statement),
-            also=tuple(map(_exact_relation, claim.also)),
-            hypotheses={name: _exact_relation(condition) for name, condition in claim.hypotheses.items()},
-            domain=_exact_domain(claim.domain),
-            mutants=tuple(m if m.rhs is None else replace(m, rhs=_exact(m.rhs)) for m in claim.mutants),
-            steps=tuple(
-                replace(step, relation=_exact_relation(step.relation), domain=_exact_domain(step.domain))
-                for step in claim.steps
-            ),
-            needless=(),
-            ours=False,
-            yours=True,
-        )
+        claim = replace(exact_record(claim), needless=(), ours=False, yours=True)
         _require_measurable(claim)
     return claim
+
+
+def exact_record(claim: Claim) -> Claim:
+    """With the decimals that were typed in place of their floats."""
+    return replace(
+        claim,
+        statement=_exact_relation(claim.statement),
+        also=tuple(map(_exact_relation, claim.also)),
+        hypotheses={name: _exact_relation(condition) for name, condition in claim.hypotheses.items()},
+        domain=_exact_domain(claim.domain),
+        mutants=tuple(m if m.rhs is None else replace(m, rhs=_exact(m.rhs)) for m in claim.mutants),
+        steps=tuple(
+            replace(step, relation=_exact_relation(step.relation), domain=_exact_domain(step.domain))
+            for step in claim.steps
+        ),
+    )
 
 
 def _require_fields(claim: Claim) -> None:
@@ -56,6 +59,13 @@ def _require_fields(claim: Claim) -> None:
         raise InputError('`hypotheses` must be a dict of names and relations, such as {"small": relation(...)}.')
     if (claim.setting == "scalar") != bool(claim.domain):
         raise InputError("a scalar claim, and no other, has a domain, such as domain=ranges(x=POSITIVE).")
+    for variable in (
+        entry.variable for domain in (claim.domain, *(step.domain for step in claim.steps)) for entry in domain
+    ):
+        if variable in DEFINITIONS:
+            raise InputError(
+                f"{variable} stands for the paper's {DEFINITIONS[variable]}. Call your variable otherwise."
+            )
     for mutant in claim.mutants:
         if mutant.rhs is None and mutant.drop not in claim.hypotheses:
             raise unknown_name("hypothesis", str(mutant.drop), claim.hypotheses)

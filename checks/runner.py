@@ -22,6 +22,7 @@ from .attacking.mutating import Generated, generated_mutants
 from .attacking.search import Finding, saved_starts
 from .attacking.simplify import simplify
 from .attacking.witness import Witness
+from .own_claims import exact_record
 from .proving.prover import Outcome, prove, prove_step
 from .verdict import Status, Verdict, compare, confirmed_ratio, judge
 
@@ -60,6 +61,7 @@ QUICK = Effort(instances=50, tightness_budget=0, hypothesis_budget=0)
 def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL, among: Mapping[str, Claim] = CLAIMS) -> Json:
     """The claim's entry in results.json. `among` holds the claims that it may rest on."""
     require_well_founded({**among, claim.id: claim})
+    claim = claim if among.get(claim.id) is claim else exact_record(claim)
     verdicts = _judged_pool(claim, effort.instances, seed)
     admissible = [known for known, verdict in verdicts.items() if verdict.status in ADMISSIBLE]
     counts = Counter(verdict.status for verdict in verdicts.values())

@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 
 from . import __version__
-from .commands import checking, fitting, reproducing
+from .commands import checking, fitting, listing, reproducing
 from .commands.running import Command
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
     checking.verify,
+    listing.claims,
     checking.probe,
     fitting.fit,
     fitting.audit,

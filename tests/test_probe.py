@@ -2,6 +2,9 @@
 
 import json
 import tempfile
+import time
+from functools import partial
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -43,6 +46,55 @@ def test_a_false_bound_gets_a_small_counterexample_that_replays(cli, claim, opti
     assert len(json.dumps(result["witness"]["instance"])) < 700
     code, output, _ = cli("replay", "witness.json", "--json")
     assert (code, json.loads(output)["status"], json.loads(output)["ratio"]) == (1, "violated", result["tightness"])
+
+
+@pytest.mark.parametrize(
+    ("claim", "bound"),
+    [
+        ("A.2/noise", "2*G_R**2 + 2 + 8*kappa*(G**2 + 1)"),
+        ("A.2/noise", "2*G_R**2 + min(K, 1e6)*(2 + 8*kappa*(G**2 + 1))"),
+        ("A.2/smoothness", "(L_R + min(K, 2)*(H + (G**2 + 1)/4))/rho"),
+        ("B/group-count", "8"),
+        ("B/group-count", "100"),
+        ("B.1/gradient", "2*X*r*min(L_q, 1e15)"),
+        ("B.4/gradient", "1.998*X*rho*kappa"),
+        ("B.4/gradient", "2*X*rho*min(kappa, 1e25)"),
+        ("B.4/gradient", "1.9*X*rho*kappa + 0.1"),
+        ("certificate/distance", "min(-log(1 - reach*decrement), 8)/reach"),
+    ],
+)
+def test_a_bound_that_fails_only_far_out_is_refuted(cli, claim, bound):
+    assert cli("probe", claim, "--bound", bound, "--budget", 10_000, "--save", "witness.json")[0] == 1
+    assert json.loads(cli("replay", "witness.json", "--json")[1])["status"] == "violated"
+
+
+@pytest.mark.parametrize(
+    "bound",
+    [
+        "(2*X*rho*kappa + 1e100) - 1e100",
+        "(2*X*rho*kappa + 1e100**20) - 1e100**20",
+        "log(1 + 2*X*rho*kappa/1e100/1e100)*1e100*1e100*1.001",
+        "2*X*rho*kappa*exp(-1.5e9)*exp(8e8)*exp(7e8)",
+        "(2*X*rho*kappa + exp(kappa)) - exp(kappa)",
+    ],
+)
+def test_no_cancellation_refutes_a_true_bound(bound):
+    result = coxcert.probe("B.4/gradient", bound, budget=300)
+    assert not result.refuted
+    assert 0.99 < result.tightness <= 1
+
+
+def test_the_result_does_not_depend_on_the_clock(monkeypatch):
+    first = coxcert.probe("B.4/gradient", "1.9*X*rho*kappa + 1e-3", budget=2000)
+    monkeypatch.setattr(time, "monotonic", partial(next, count(step=1e3)))
+    assert first.refuted
+    assert coxcert.probe("B.4/gradient", "1.9*X*rho*kappa + 1e-3", budget=2000) == first
+
+
+def test_a_survivor_says_where_it_was_tried(cli):
+    covered = json.loads(cli("probe", "A.2/noise", "--budget", 500, "--json")[1])["coverage"]
+    assert covered["K"][0] == 1 and covered["K"][1] > 1e6
+    assert covered["kappa"][1] > 1e20 and covered["rho"][0] < 1e-20
 
 
 def test_a_true_bound_survives_with_its_ratio(cli):

@@ -24,6 +24,9 @@ _SERIALS = count()
 class QuantityError(Exception):
     """A user's function failed. It is no ValueError, which the search would take for an unusable instance."""
 
+    # The command line shows its message as it is. It cannot import this class without loading SymPy.
+    is_the_users = True
+
 
 class At:
     """One instance as a quantity's function sees it. Its numbers are mpmath's, and its arrays are NumPy's of those.

@@ -49,6 +49,11 @@ def latex(formula: Any, claim: Claim) -> str:
     )
 
 
+def plain(relation: Any) -> str:
+    """As `coxcert probe` reads it."""
+    return f"{relation.lhs} {relation.rel_op} {relation.rhs}"
+
+
 def domain_latex(domain: Iterable[Range], claim: Claim) -> list[str]:
     def interval(variable: str, lower: sp.Expr, upper: sp.Expr) -> str:
         if lower == -sp.oo and upper == sp.oo:

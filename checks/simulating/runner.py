@@ -5,14 +5,18 @@ from functools import cache
 from itertools import product
 
 import numpy as np
+import sympy as sp
 
 from ...theory.claim import Claim, Mutant, Relation
 from ...theory.claims import CLAIMS
 from ...theory.dependencies import require_well_founded
 from ...theory.expressions import quantity_names
 from ...theory.printing import describe, latex
-from ..runner import Evidence, Json, conclude, mutant_entry, step_entry
-from ..verdict import Sides, Status, sides, unmet_hypotheses
+from ..attacking.attacker import Fate, is_stricter
+from ..attacking.coverage import Coverage
+from ..attacking.mutating import generated_mutants
+from ..runner import Evidence, Json, conclude, generated_entry, mutant_entry, step_entry
+from ..verdict import Status, sides, unmet_hypotheses
 from . import rate_studies
 from .estimates import VERDICT_LEVEL, Case, Estimate, Overlay, Study, slope
 from .rate_studies import Scale
@@ -37,8 +41,8 @@ def run_study(name: str, scale: Scale, seed: int) -> Study:
     return STUDIES[name](scale, seed)
 
 
-def _at_means(relation: Relation, case: Case) -> Sides:
-    return sides(relation, Overlay(case.known, **{name: value.mean for name, value in case.estimates.items()}))
+def _means(case: Case) -> Overlay:
+    return Overlay(case.known, **{name: value.mean for name, value in case.estimates.items()})
 
 
 def within_intervals(relation: Relation, case: Case) -> Status:
@@ -71,6 +75,18 @@ def _is_caught(claim: Claim, mutant: Mutant, study: Study) -> bool:
     )
 
 
+def _fate(claim: Claim, rhs: sp.Expr, study: Study) -> Fate:
+    """Of a generated mutant. A simulation refutes one only as far as its intervals go."""
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            if _is_caught(claim, Mutant(rhs=rhs), study):
+                return Fate.REFUTED
+            stricter = any(is_stricter(claim, rhs, _means(case)) for case in _admissible(claim, study))
+    except ArithmeticError:
+        return Fate.UNDEFINED
+    return Fate.SURVIVED if stricter else Fate.NOT_STRICTER
+
+
 def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
     """The claim's entry in results.json. A Monte Carlo miss is no counterexample, so it leaves the claim undecided."""
     require_well_founded(CLAIMS | {claim.id: claim})
@@ -87,8 +103,12 @@ def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
     }
     mutants = [mutant_entry(claim, mutant, _is_caught(claim, mutant, study), None) for mutant in claim.mutants]
     steps = [step_entry(claim, step, cases, within_intervals) for step in claim.steps]
-    compared = [_at_means(claim.statement, case) for case in cases]
+    compared = [sides(claim.statement, _means(case)) for case in cases]
     worst = max(compared, key=lambda side: side.ratio or 0, default=None)
+
+    coverage = Coverage(claim)
+    for case in cases:
+        coverage.add(_means(case))
 
     def hypothesis(name: str) -> Json:
         tried = Mutant(drop=name) in claim.mutants
@@ -103,6 +123,10 @@ def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
         "level": VERDICT_LEVEL,
         "tightness": worst.ratio if worst else None,
         "hypotheses": [hypothesis(name) for name in claim.hypotheses],
+        "generated_mutants": [
+            generated_entry(claim, one, _fate(claim, one.rhs, study), None) for one in generated_mutants(claim)
+        ],
+        "coverage": coverage.to_json(),
         "points": [[float(side.small), float(side.large)] for side in compared],
         "worst_point": [float(worst.small), float(worst.large)] if worst else None,
         "witness": None,

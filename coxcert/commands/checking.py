@@ -1,6 +1,8 @@
 """The commands about the paper's claims."""
 
+import shlex
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +11,7 @@ import typer
 from .. import terminal
 from ..cohorts.errors import InputError
 from ..cohorts.storage import read_document, require_safe_outputs, write_atomically
-from .common import OUT, AsJson, Seed, deliver, report_files
+from .common import OUT, AsJson, ClaimsFile, Seed, deliver, report_files
 from .running import time_limit
 
 REPLAY_SECONDS = 20
@@ -19,31 +21,34 @@ def verify(
     claim: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Check only this claim; may be repeated.")
     ] = None,
+    claims: ClaimsFile = None,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer instances, and the two real cohorts only.")] = False,
-    long: Annotated[bool, typer.Option("--long", help="Longer simulations, with more seeds.")] = False,
+    long: Annotated[bool, typer.Option("--long", help="Longer simulations, and a search for every mutant.")] = False,
     proofs: Annotated[bool, typer.Option("--proofs", help="Check the proofs with Coq too; it takes minutes.")] = False,
     seed: Seed = 0,
     out: Annotated[Path, OUT] = Path("report"),
     as_json: AsJson = False,
 ) -> None:
-    """Check the paper's claims and write a report.
+    """Check the paper's claims, or with --claims your own, and write a report.
 
     Exits with 1 if a claim is refuted or undecided.
 
     Example: coxcert verify --quick --out report
     """
-    from ..checks.attacking.witness import Witness, find_claim
+    from ..checks.attacking.witness import Witness
+    from ..checks.catalogue import own_claims
     from ..reports.studies import verify as study
     from ..theory.instances import from_json
 
     if quick and long:
         raise InputError("--quick and --long contradict each other; give one of them.")
-    for claim_id in claim or ():
-        find_claim(claim_id)
-    require_safe_outputs(report_files(out))
+    own = own_claims(claims)
+    _require_printable(own.values())
+    require_safe_outputs(report_files(out), [claims] if claims else [])
     with terminal.progress_bar() as progress:
         results = study.verify(
             claim or (),
+            own=own,
             depth="quick" if quick else "long" if long else "full",
             seed=seed,
             proofs=proofs,
@@ -52,12 +57,27 @@ def verify(
     for entry in results["claims"]:
         if entry["evidence"] == "refuted" and entry["witness"]:
             path = Witness(entry["id"], from_json(entry["witness"]["instance"])).save(out / "witnesses")
-            terminal.warn(f"{entry['id']} is refuted. Replay it with: coxcert replay {path}")
+            replay = ["coxcert", "replay", *(["--claims", str(claims)] if entry["yours"] else []), str(path)]
+            terminal.warn(f"{entry['id']} is refuted. Replay it with: {shlex.join(replay)}")
     if as_json:
         for reason in results["left_out"]:
             terminal.warn(reason)
     deliver(results, out, as_json, _summarise)
     raise typer.Exit(0 if study.passed(results) else 1)
+
+
+def _require_printable(claims: Iterable[Any]) -> None:
+    """Bad LaTeX would otherwise be found only when the page is drawn, after all the work."""
+    from math_core import LatexError
+
+    from ..reports.pages.render import mathml
+    from ..theory.printing import describe
+
+    for symbol in (symbol for claim in claims for symbol in describe(claim)["symbols"]):
+        try:
+            mathml(symbol["latex"])
+        except LatexError as error:
+            raise InputError(f"The LaTeX of the quantity {symbol['name']} cannot be typeset: {error}") from None
 
 
 def _summarise(results: dict[str, Any]) -> None:
@@ -111,6 +131,10 @@ def probe(
         list[str] | None, typer.Option(metavar="HYPOTHESIS", help="Leave this out; may be repeated.")
     ] = None,
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the witness, for coxcert replay.")] = None,
+    budget: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Evaluations to spend; the default takes about 20 seconds.")
+    ] = None,
+    claims: ClaimsFile = None,
     seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
@@ -123,13 +147,17 @@ def probe(
     """
     from ..checks.attacking import probing
     from ..checks.attacking.witness import variant
+    from ..checks.catalogue import find_claim, own_claims
     from ..reports.document import dumps
+    from ..theory.claims import CLAIMS
+    from ..theory.printing import plain
 
-    target = variant(claim, bound, tuple(drop or ()))
-    require_safe_outputs([] if save is None else [("--save", save)])
+    record = find_claim(claim, CLAIMS | own_claims(claims))
+    target = variant(record, bound, tuple(drop or ()))
+    require_safe_outputs([] if save is None else [("--save", save)], [claims] if claims else [])
     with terminal.progress_bar() as progress:
         progress("searching", 0, None)
-        result = probing.probe(claim, bound, drop or (), seed=seed)
+        result = probing.probe_record(record, bound, tuple(drop or ()), seed, budget)
     if save is not None and result.witness is not None:
         write_atomically({save: dumps(result.witness) + "\n"})
     if as_json:
@@ -137,7 +165,11 @@ def probe(
     else:
         terminal.say(f"{claim}: {target.lhs} {target.statement.rel_op} {bound or target.rhs}")
         for name, condition in target.hypotheses.items():
-            terminal.say(f"  if {condition}  ({name})")
+            terminal.say(f"  if {plain(condition)}  ({name})")
+        if not result.refuted:
+            terminal.say()
+            ranges = ((name, *map(terminal.short, ends)) for name, ends in result.coverage.items())
+            terminal.table(("tried where", "from", "to"), ranges)
         ratio = terminal.short(result.tightness, 7)
         if result.refuted:
             terminal.say(f"\nRefuted, with ratio {ratio}. This counterexample stands at 50 and at 100 digits:")
@@ -154,7 +186,9 @@ def probe(
 
 
 def replay(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved witness.")], as_json: AsJson = False
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved witness.")],
+    claims: ClaimsFile = None,
+    as_json: AsJson = False,
 ) -> None:
     """Judge a saved instance again, at 50 digits.
 
@@ -163,10 +197,12 @@ def replay(
     Example: coxcert replay report/witnesses/B.4_gradient.json
     """
     from ..checks.attacking.witness import load_witness
+    from ..checks.catalogue import own_claims
     from ..checks.verdict import Status, judge
     from ..reports.document import dumps
+    from ..theory.claims import CLAIMS
 
-    witness = load_witness(file)
+    witness = load_witness(file, CLAIMS | own_claims(claims))
     with time_limit(REPLAY_SECONDS, f"{file} is too large to judge within {REPLAY_SECONDS} seconds. Make it smaller."):
         verdict = judge(witness.claim, witness.instance)
     ratio = verdict.ratio

@@ -11,6 +11,9 @@ from ..cohorts.storage import write_atomically
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same results.")]
+ClaimsFile = Annotated[
+    Path | None, typer.Option("--claims", metavar="FILE.py", help="A Python file of your own claims; it is run.")
+]
 OUT = typer.Option(metavar="DIR", help="Folder for index.html and results.json.")
 
 

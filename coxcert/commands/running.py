@@ -84,7 +84,7 @@ class Command(TyperCommand):
 
 
 def _fail(error: Exception) -> NoReturn:
-    if isinstance(error, InputError | Failure):
+    if isinstance(error, InputError | Failure) or getattr(error, "is_the_users", False):
         message = "\n".join([str(error), *getattr(error, "__notes__", ())])
     elif isinstance(error, MemoryError):
         message = "The memory ran out. Use fewer rows or columns, or Parquet in small row groups with --out-of-core."

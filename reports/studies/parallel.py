@@ -23,10 +23,10 @@ def silent(label: str, done: float, total: float) -> None:
     """The progress of a caller that shows none."""
 
 
-def run_all(tasks: Mapping[Key, Callable[[], Any]]) -> Iterator[tuple[Key, Any]]:
+def run_all(tasks: Mapping[Key, Callable[[], Any]], most_workers: int = MAX_WORKERS) -> Iterator[tuple[Key, Any]]:
     """Start the tasks in the order given, and yield each result when it is ready."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = min(cores, MAX_WORKERS, len(tasks))
+    workers = min(cores, most_workers, len(tasks))
     if workers <= 1:
         yield from ((key, _on_one_thread(task)) for key, task in tasks.items())
         return

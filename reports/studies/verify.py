@@ -1,21 +1,22 @@
 """The study behind `coxcert verify`: every claim, the solver against the reference, and the paper's data sets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from ...checks.attacking.fuzzing import generator_key
-from ...checks.attacking.witness import find_claim
+from ...checks.catalogue import find_claim
 from ...checks.conformance.agreement import check_agreement
 from ...checks.proving import coq, formal
-from ...checks.runner import FULL, QUICK, Effort, check_claim
+from ...checks.runner import FULL, LONG, QUICK, Effort, check_claim
 from ...checks.simulating.runner import SCALES, check_simulated, describe_study
 from ...cohorts import datasets
+from ...theory.claim import Claim
 from ...theory.claims import CLAIMS
 from ..document import Json, header
 from .diagnostics import study_dataset
 from .notes import reviewer_notes
-from .parallel import Progress, run_all, silent
+from .parallel import MAX_WORKERS, Progress, run_all, silent
 from .published import published
 
 TOLERANCES = {
@@ -29,13 +30,14 @@ TOLERANCES = {
 }
 AGREEMENT = "solver against reference"
 # Rough costs, against 1 for an ordinary claim. The longest tasks start first, so that no core idles at the end.
-LONG_TASKS = {"B.8/mean-square": 50, "correlated-1m": 30, "3.2/rate": 12, "4.3/": 12}
+LONG_TASKS = {"B.8/mean-square": 40, "correlated-1m": 30, "3.2/rate": 12, "4.3/": 25}
 QUICK_STAND_INS = ("correlated-100k", "independent-100k")
 
 
 def verify(
     claim_ids: Sequence[str] = (),
     *,
+    own: Mapping[str, Claim] | None = None,
     depth: str = "full",
     seed: int = 0,
     proofs: bool = False,
@@ -43,47 +45,55 @@ def verify(
 ) -> Json:
     """`depth` is "quick", "full" or "long". With `claim_ids`, those claims alone are checked, and no data set.
 
-    With `proofs`, Coq checks their proofs too.
+    `own` holds a user's claims, which are then the default. With `proofs`, Coq checks their proofs too.
     """
-    chosen = [find_claim(claim_id).id for claim_id in dict.fromkeys(claim_ids)] or list(CLAIMS)
+    own = dict(own or {})
+    among, partial_run = CLAIMS | own, bool(claim_ids or own)
+    chosen = [find_claim(claim_id, among).id for claim_id in dict.fromkeys(claim_ids)] or list(own or CLAIMS)
     if proofs:
         coq.require_coq()
     names, left_out = _datasets(depth == "quick")
     if claim_ids:
         names, left_out = [], ["The data sets and the other claims were left out by --claim."]
+    elif own:
+        names, left_out = [], ["The paper's claims and data sets were left out by --claims."]
 
     # Claims that share instances or a simulation go to one worker, which computes them once.
     batches: dict[object, list[str]] = {}
     for claim_id in chosen:
-        batches.setdefault(generator_key(CLAIMS[claim_id]), []).append(claim_id)
+        batches.setdefault(generator_key(among[claim_id]), []).append(claim_id)
     labels = {", ".join(batch): batch for batch in batches.values()}
     tasks: dict[str, Callable[[], Any]] = {
-        label: partial(_check, batch, depth, seed) for label, batch in labels.items()
+        label: partial(_check, batch, own, depth, seed) for label, batch in labels.items()
     }
     tasks |= {name: partial(study_dataset, name) for name in names}
-    if not claim_ids:
+    if not partial_run:
         tasks[AGREEMENT] = partial(check_agreement, _effort(depth).instances, seed)
     costs = dict.fromkeys(tasks, 2) | {label: len(batch) for label, batch in labels.items()}
     costs |= {label: cost for label in tasks for part, cost in LONG_TASKS.items() if part in label}
 
     finished: Json = {}
     progress("starting", 0, sum(costs.values()))
-    for label, result in run_all(dict(sorted(tasks.items(), key=lambda task: -costs[task[0]]))):
+    # A user's functions cannot be sent to another process.
+    for label, result in run_all(
+        dict(sorted(tasks.items(), key=lambda task: -costs[task[0]])), 1 if own else MAX_WORKERS
+    ):
         finished[label] = result
         progress(label, sum(map(costs.__getitem__, finished)), sum(costs.values()))
     entries = {entry["id"]: entry for label in labels for entry in finished[label]["claims"]}
-    checked = formal.check([CLAIMS[own] for own in chosen], guards=not claim_ids, report=progress) if proofs else None
+    in_coq = [CLAIMS[claim_id] for claim_id in chosen if claim_id not in own]
+    checked = formal.check(in_coq, guards=not partial_run, report=progress) if proofs and in_coq else None
     studies = {name: finished[name] for name in names}
     return {
         **header("verify", seed, ("sympy", "mpmath", "python-flint", "hypothesis")),
         "depth": depth,
         "left_out": left_out,
-        "claims": [formal.with_proof(entries[own], CLAIMS[own], checked) for own in chosen],
+        "claims": [formal.with_proof(entries[claim_id], among[claim_id], checked) for claim_id in chosen],
         "simulations": {name: study for label in labels for name, study in finished[label]["simulations"].items()},
         "agreement": finished.get(AGREEMENT),
         "datasets": studies,
         "comparison": compare_with_paper(studies),
-        "notes": [] if claim_ids else reviewer_notes(studies),
+        "notes": [] if partial_run else reviewer_notes(studies),
     }
 
 
@@ -93,15 +103,16 @@ def passed(results: Json) -> bool:
 
 
 def _effort(depth: str) -> Effort:
-    return QUICK if depth == "quick" else FULL
+    return {"quick": QUICK, "full": FULL, "long": LONG}[depth]
 
 
-def _check(claim_ids: list[str], depth: str, seed: int) -> Json:
-    claims, scale = [CLAIMS[claim_id] for claim_id in claim_ids], SCALES[depth]
+def _check(claim_ids: list[str], own: dict[str, Claim], depth: str, seed: int) -> Json:
+    among = CLAIMS | own
+    claims, scale = [among[claim_id] for claim_id in claim_ids], SCALES[depth]
     if study := claims[0].study:
         entries = [check_simulated(claim, seed, scale) for claim in claims]
         return {"claims": entries, "simulations": {study: describe_study(study, scale, seed)}}
-    return {"claims": [check_claim(claim, seed, _effort(depth)) for claim in claims], "simulations": {}}
+    return {"claims": [check_claim(claim, seed, _effort(depth), among) for claim in claims], "simulations": {}}
 
 
 def _datasets(quick: bool) -> tuple[list[str], list[str]]:

@@ -1,0 +1,150 @@
+"""`--claims FILE.py`, `coxcert claims`, and the mutants that are generated from a record."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import coxcert
+from coxcert.checks.attacking.mutating import generated_mutants
+from coxcert.theory.claims import CLAIMS
+
+HEAD = """
+import math, mpmath, sympy
+from coxcert.lemmas import *
+print("a user's print")
+def lemma(**changes):
+    statement = relation(Q.law_gradient_error, "<=", 2.5 * Q.X * Q.rho * Q.kappa)
+    fields = dict(id="mine", number="1", title="Mine", setting="law", statement=statement, mutants=false_bounds(0))
+    return Claim(**fields | changes)
+"""
+
+
+@pytest.fixture
+def verify(cli, tmp_path):
+    def run(source, *options):
+        (tmp_path / "my lemmas.py").write_text(HEAD + source, encoding="utf-8")
+        code, output, errors = cli("verify", "--claims", "my lemmas.py", "--quick", "--json", *options)
+        return code, output and json.loads(output)["claims"], errors
+
+    return run
+
+
+def test_the_documented_lemma(cli, tmp_path):
+    page = (Path(__file__).parent.parent / "docs" / "adding-a-claim.md").read_text(encoding="utf-8")
+    (tmp_path / "mine.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
+    code, output, _ = cli("verify", "--claims", "mine.py", "--quick", "--json")
+    (entry,) = json.loads(output)["claims"]
+    assert (code, entry["evidence"], entry["formal"], entry["instances"]) == (0, "sampled", "none", 50)
+    assert entry["coverage"]["kappa"][0] >= 1.01
+    assert "Kullback-Leibler" in (tmp_path / "report" / "index.html").read_text(encoding="utf-8")
+    assert "mine/divergence" not in CLAIMS
+    assert not coxcert.probe("mine/divergence", "log(kappa)", budget=200, claims="mine.py").refuted
+    assert cli("probe", "mine/divergence", "--claims", "mine.py", "--bound", "log(kappa)/2", "--save", "w.json")[0] == 1
+    assert cli("replay", "w.json", "--claims", "mine.py")[0] == 1
+    assert "give --claims" in cli("replay", "w.json")[2]
+
+
+def test_a_false_lemma_is_refuted_and_replays(verify, cli):
+    source = 'one = lemma(id="../<b>", statement=relation(Q.law_gradient_error, "<=", 1.9 * Q.X * Q.rho * Q.kappa))'
+    code, (entry,), errors = verify(source)
+    assert (code, entry["evidence"]) == (1, "refuted")
+    command = shlex.split(errors.split("Replay it with: coxcert ")[1].splitlines()[0])
+    assert Path(command[-1]).parent == Path("report/witnesses")
+    assert cli(*command)[0] == 1
+    assert "../<b>" not in Path("report/index.html").read_text(encoding="utf-8")
+
+
+def test_an_id_like_the_papers_borrows_no_proof(verify):
+    _, (entry,), _ = verify(
+        'one = lemma(id="B_4/gradient")', "--proofs" if Path("/usr/bin/coqc").exists() else "--quick"
+    )
+    assert (entry["evidence"], entry["formal"]) == ("sampled", "none")
+
+
+def test_every_part_of_an_instance_can_be_measured(verify):
+    source = """
+@quantity
+def spread(at):
+    events = at.counts[at.event].sum()
+    assert at.time.shape == at.counts.shape and events == at.m and len(at.laws) == at.K
+    assert at.x.shape[1] == len(at.beta) == len(at.grouped.hessian)
+    return mpmath.norm(at.softplus.gradient - at.exact.gradient)
+@quantity
+def twice(at):
+    return 2 * at[spread]
+x, y = variables("x y")
+CLAIMS = [
+    lemma(setting="cox", statement=relation(twice, "==", 2 * Q.gradient_error), mutants=false_bounds(spread)),
+    lemma(id="scalar", setting="scalar", domain=ranges(x=POSITIVE), statement=sympy.log(1 + x) <= x, rests_on=["mine"]),
+    lemma(id="floor", hypotheses={"large": Q.rho >= 0.05, "narrow": Q.X <= 3}),
+]
+"""
+    code, entries, _ = verify(source)
+    assert (code, [entry["evidence"] for entry in entries]) == (0, ["sampled", "proved", "sampled"])
+    assert entries[2]["coverage"]["rho"][0] >= 0.05
+
+
+def test_hypotheses_that_never_hold_are_no_pass(verify, cli):
+    code, (entry,), _ = verify('one = lemma(hypotheses={"never": Q.kappa < 0.5})')
+    assert (code, entry["evidence"], entry["instances"]) == (1, "undecided", 0)
+    code, _, errors = cli("probe", "mine", "--claims", "my lemmas.py", "--budget", 100)
+    assert code == 2 and "No instance met" in errors
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("", "must define a Claim"),
+        ("one = lemma(id='B.4/gradient')", "is taken, by B.4/gradient"),
+        ("CLAIMS = [lemma(id='a/b'), lemma(id='a_b')]", "is taken, by a/b"),
+        ("one = lemma(setting='laws')", "Did you mean 'law'"),
+        ("one = lemma(statement=Q.L_q <= 1)", "no quantity in the setting law called 'L_q'"),
+        ("one = lemma(statement=Q.X == 1)", "is no relation"),
+        ("one = lemma(statement=Q.X <= Q.kappa * (1 / 3))", "Rational(1, 3)"),
+        ("one = lemma(statement=Q.X <= sympy.sin(Q.X))", "sin(X) cannot be evaluated"),
+        ("one = lemma(mutants=false_without('absent'))", "no hypothesis 'absent'"),
+        ("one = lemma(mutants=Q.X)", "`mutants` must be"),
+        ("one = lemma(rests_on=('B.4',))", "unknown claim: B.4"),
+        ("one = lemma(setting='scalar')", "has a domain"),
+        ("one = lemma(setting='scalar', domain=ranges(mu=UNIT))", "Call your variable otherwise"),
+        ("one = lemma(steps=[algebra('Step', Q.X, '<=', 1)])", "no range for X"),
+        ("@quantity\ndef kappa(at): return 1", "name of a built-in quantity"),
+        ("@quantity\ndef f(at): return math.exp(at.rho)\none = lemma(statement=f <= 3)", "returned a float"),
+        ("@quantity\ndef f(at): return at.beta\none = lemma(statement=f <= 3)", "one number"),
+        ("@quantity\ndef f(at): return at.L_q\none = lemma(statement=f <= 3)", "line 10) raised AttributeError"),
+        ("@quantity(latex=r'\\frac{')\ndef f(at): return 1\none = lemma(statement=f <= 3)", "cannot be typeset"),
+    ],
+)
+def test_a_slip_gets_its_cause_and_no_report(verify, tmp_path, source, cause):
+    code, output, errors = verify(source)
+    assert (code, output) == (2, "")
+    assert cause in errors and "this is a bug" not in errors
+    assert [path.name for path in tmp_path.iterdir()] == ["my lemmas.py"]
+
+
+def test_the_listing(cli):
+    assert [claim["id"] for claim in json.loads(cli("claims", "--json")[1])["claims"]] == list(CLAIMS)
+    assert {claim["number"] for claim in json.loads(cli("claims", "B.1", "--json")[1])["claims"]} == {"Lemma B.1"}
+    shown = cli("claims", "B.4/gradient")[1]
+    assert "law_gradient_error <= 3*X*kappa*rho" in shown and "(softplus)" in shown and "second moment" in shown
+    assert "epsilon" in cli("claims", "--quantities", "cox")[1]
+    assert {cli("claims", claim_id)[0] for claim_id in CLAIMS} == {0}
+
+
+@pytest.mark.parametrize("command", [("probe",), ("verify", "--claim")])
+def test_a_partial_id_offers_its_matches_alone(cli, command):
+    code, _, errors = cli(*command, "B.4")
+    assert code == 2
+    assert [claim_id for claim_id in CLAIMS if claim_id in errors] == [c for c in CLAIMS if c.startswith("B.4/")]
+
+
+def test_every_symbol_and_term_gets_a_mutant():
+    changes = [mutant.change for mutant in generated_mutants(CLAIMS["A.2/smoothness"])]
+    for name in ("G", "H", "K", "L_R", "rho"):
+        assert (
+            sum(change.startswith((f"{name} frozen", f"{name} capped", f"1/{name} capped")) for change in changes) == 2
+        )
+    assert {"lowered by 0.1%", "1/rho capped at 1e+10", "without L_R", "without H*K", "without 1"} <= set(changes)
