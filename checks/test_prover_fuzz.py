@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from sympy import Rational, exp, log, oo, sqrt, tanh
 
-from coxcert.checks.proving import enclosure, positivity, prover
+from coxcert.checks.proving import enclosure, polynomials, positivity, prover
 from coxcert.checks.proving.prover import Outcome
 from coxcert.theory.claim import ranges, relation
 from coxcert.theory.quantities import variables
@@ -108,8 +108,8 @@ def test_the_statements_are_within_the_provers_reach():
     ("module", "rule", "broken"),
     [
         (prover, "_defined", lambda *_: True),
-        (positivity, "_quadratic_sign", lambda *_: 1),
-        (positivity, "_product_sign", lambda *_: 1),
+        (polynomials.Ring, "_quadratic_sign", lambda *_: 1),
+        (polynomials.Ring, "_product_sign", lambda *_: 1),
     ],
 )
 def test_a_broken_rule_is_exposed(monkeypatch, module, rule, broken):
