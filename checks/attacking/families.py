@@ -58,6 +58,12 @@ def _tuned(knobs: Knobs, needs: Needs, instance: Instance) -> Screened:
     return with_levels(known, needs.hypotheses, fraction, eta)
 
 
+def _shifts(knobs: Knobs, farthest: float) -> Vector:
+    """The ends of the range stand for those of the shifts' box, however large that is."""
+    offset = knobs.signed(1e-2, farthest)
+    return (offset if abs(offset) < 0.999 * farthest else math.copysign(1e9, offset),)
+
+
 def _scalar(knobs: Knobs, needs: Needs) -> Screened:
     return Screened(point_in(needs.domain, [knobs.signed(1e-4, 25, 1e-15, 100) for _ in needs.domain]))
 
@@ -124,7 +130,7 @@ def _two_times(knobs: Knobs, split_stayers: bool) -> CoxInstance:
 
 def _heavy_pair(knobs: Knobs) -> CoxInstance:
     """A few heavy leavers and about as many heavy stayers, in a weightless crowd."""
-    leavers, crowd = knobs.count(100), knobs.count(1e4) * 1000
+    leavers, crowd = knobs.count(100), knobs.count(1e4, 1e11) * 1000
     heavy, later_events = (max(1, round(leavers * knobs.log(0.2, 10))) for _ in range(2))
     lift = knobs.linear(-2, 3) + math.log(heavy / leavers)
     rows = (
@@ -144,6 +150,14 @@ def _staircase(knobs: Knobs, lengths: tuple[int, ...]) -> CoxInstance:
     rows = tuple(Row(float(i + 1), True, (1 - 2 * i / steps,), count) for i, count in enumerate(counts))
     delta = Fraction(round(1e4 * knobs.log(1e-3, 10)), 10**4)
     return CoxInstance(rows, (knobs.signed(1e-2, 5),), delta=delta, q=1 / (1 + delta))
+
+
+def _front_loaded(knobs: Knobs) -> CoxInstance:
+    """Nearly all events at the first time, and then many groups of one: the noise grows with their number."""
+    later, crowd, scale = knobs.choice((3, 6, 12, 24, 48)), knobs.count(1e6, 1e20), _scale(knobs)
+    rows = [Row(0.0, True, (side * scale,), count) for side, count in ((1, crowd), (-1, knobs.count(1e6, 1e20)))]
+    rows += [Row(float(time), True, ((-1) ** time * scale,)) for time in range(1, later + 1)]
+    return CoxInstance(tuple(rows), (knobs.signed(1e-2, 5) / scale,), delta=Fraction(1, 10**6))
 
 
 def _fit(instance: CoxInstance) -> Vector:
@@ -168,8 +182,10 @@ def _cox(cohort: Callable[[Knobs], CoxInstance], knobs: Knobs, needs: Needs) -> 
     if len(instance.beta) == 1 and knobs.choice((True, True, False)):
         rows = tuple(replace(row, x=(THIN * unit * row.x[0] * instance.beta[0], *row.x)) for row in instance.rows)
         instance = replace(instance, rows=rows, beta=(1 / (THIN * unit), 0.0))
-    width = (*[0.0] * (len(instance.beta) - 1), knobs.log(1e-2, 1e2, highest=1e5) * unit / (ridge + unit**2))
-    return _tuned(knobs, needs, replace(instance, below=width, above=width, shifts=(knobs.signed(1e-2, 30),)))
+    # The narrowest box is a point, where the parameter is at its optimum and only the shifts move.
+    reach = knobs.log(1e-2, 1e2, highest=1e5)
+    width = (*[0.0] * (len(instance.beta) - 1), reach * unit / (ridge + unit**2) if reach > 1.001e-2 else 0.0)
+    return _tuned(knobs, needs, replace(instance, below=width, above=width, shifts=_shifts(knobs, 30)))
 
 
 def _mixture(shape: tuple[int, ...], copied: bool, knobs: Knobs, needs: Needs) -> Screened:
@@ -196,7 +212,7 @@ def _mixture(shape: tuple[int, ...], copied: bool, knobs: Knobs, needs: Needs) -
         groups = (*groups[:-1], last)
     tilt, ridge = knobs.signed(1e-4, 300, highest=1e8) / theta, abs(knobs.signed(1e-6, 1e4, 1e-15, 1e12)) / theta**2
     below = theta * knobs.choice((1, 1, 2, 0))
-    shifts = (knobs.signed(1e-2, 100),)
+    shifts = _shifts(knobs, 100)
     instance = MixtureInstance(groups, (theta,), (tilt,), ridge=ridge, below=(below,), above=(0.0,), shifts=shifts)
     return _tuned(knobs, needs, instance)
 
@@ -208,6 +224,7 @@ _COHORTS: dict[str, Callable[[Knobs], CoxInstance]] = {
     "heavy pair": _heavy_pair,
     "tied": _tied,
     "staircase": partial(_staircase, lengths=(1, 2, 3, 4, 5)),
+    "front loaded": _front_loaded,
     "many times": partial(_staircase, lengths=(8, 12, 16, 24, 40, 72, 130)),
 }
 _COX: dict[str, Family] = {name: partial(_cox, cohort) for name, cohort in _COHORTS.items()}

@@ -1,5 +1,6 @@
 """Mutants that are generated from a record. One that survives shows where the bound has slack."""
 
+import random
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -62,15 +63,16 @@ def _held(rhs: sp.Expr, symbol: sp.Symbol, upper: bool) -> Iterator[Generated]:
 
 def _grows(rhs: sp.Expr, symbol: sp.Symbol) -> bool:
     """Judged at the first of a few plain points where the bound is defined and moves."""
-    # Dummies, since a user's quantity would be measured and not read.
-    stand_ins = {own: sp.Symbol(f"s{index}") for index, own in enumerate(rhs.free_symbols)}
+    # Stand-ins, since a user's quantity would be measured and not read.
+    stand_ins = {own: sp.Symbol(f"s{index}") for index, own in enumerate(sorted(rhs.free_symbols, key=str))}
     formula, math = rhs.xreplace(stand_ins), arithmetic(WORKING_DIGITS)
-    for level in (0.3, 3.0, 0.01):
-        point = {stand_in.name: math.number(level) for stand_in in stand_ins.values()}
+    name, rng = stand_ins[symbol].name, random.Random(0)
+    for attempt in range(40):
+        point = {one.name: rng.choice((0.01, 0.3, 30.0)) if attempt else 0.3 for one in stand_ins.values()}
         with suppress(ArithmeticError):
             before, after = (
-                evaluate(formula, SimpleNamespace(math=math, **point | {stand_ins[symbol].name: math.number(value)}))
-                for value in (level, 2 * level)
+                evaluate(formula, SimpleNamespace(math=math, **point | {name: value}))
+                for value in (point[name], 2 * point[name])
             )
             if before != after:
                 return bool(after > before)
