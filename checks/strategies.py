@@ -9,8 +9,9 @@ from ..theory.claim import Claim
 from ..theory.instances import CoxInstance, Instance
 from .attacking.generators import COX_SHARES, VAST, cox, generate, shares
 from .catalogue import find_claim
+from .conformance.array_strategy import cohort_arrays
 
-__all__ = ["SHAPES", "cox_instances", "instances"]
+__all__ = ["SHAPES", "cohort_arrays", "cox_instances", "instances"]
 
 # The shapes whose rows can be written out, one for each subject.
 SHAPES = tuple(shape for shape in COX_SHARES if shape != VAST)
