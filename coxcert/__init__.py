@@ -12,11 +12,22 @@ if (_root / "pyproject.toml").is_file():
     __path__.append(str(_root))
 
 if TYPE_CHECKING:
+    from .certifying import certify
     from .checks.attacking.probing import probe
+    from .checks.conformance.checking import check_fitter, check_loss
+    from .checks.conformance.reference import Reference
     from .estimator import CoxPH, FitWarning
 
-__all__ = ["CoxPH", "FitWarning", "probe"]
-_HOMES = {"CoxPH": ".estimator", "FitWarning": ".estimator", "probe": ".checks.attacking.probing"}
+__all__ = ["CoxPH", "FitWarning", "Reference", "certify", "check_fitter", "check_loss", "probe"]
+_HOMES = {
+    "CoxPH": ".estimator",
+    "FitWarning": ".estimator",
+    "Reference": ".checks.conformance.reference",
+    "certify": ".certifying",
+    "check_fitter": ".checks.conformance.checking",
+    "check_loss": ".checks.conformance.checking",
+    "probe": ".checks.attacking.probing",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,1 +1,1 @@
-"""Solvers against the reference, and the quantities of the claims as the solver computes them."""
+"""Our solver, with its values of the claims' quantities, and anyone's loss or fitter, against the reference."""

@@ -1,0 +1,109 @@
+"""A certificate for coefficients from any tool."""
+
+import warnings
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import inputs
+from .cohorts.errors import InputError
+from .cohorts.model import Options, needing_information
+from .cohorts.schema.deciding import decide
+from .cohorts.schema.survey import survey
+from .estimator import FitWarning
+from .solver.arrays import Floats
+from .solver.fitting import certificate
+from .solver.fitting.certificate import Certificate, Curvature
+from .solver.fitting.exact import start_at_zero
+from .solver.fitting.likelihood import CohortLikelihood
+from .solver.fitting.objective import Objective
+
+
+def certify(
+    X: Any,
+    y: Any,
+    coef: Any,
+    ridge: float = 0.0,
+    ties: str = "breslow",
+    *,
+    strata: Hashable | None = None,
+    sample_weight: Any = None,
+) -> Certificate | None:
+    """Bounds on how far `coef` is from the exact optimum: `distance`, `gap` and `standard_errors`.
+
+    The other arguments are those of `CoxPH` and its `fit`. `coef` has one number for each of the model's columns, in
+    their order, or by name in a dict or a pandas Series. Where no bound can be shown, the result is None, and a
+    `FitWarning` says why.
+    """
+    options = Options(ridge, ties)
+    if type(X).__module__.startswith("dask"):
+        raise InputError("certify works in memory. Pass X.compute().")
+    given = inputs.open_x(X, has_strata=strata is not None)
+    position = inputs.strata_position(given.features, strata)
+    rules = inputs.rules_for(given.features, position, None, ridge)
+    columns = inputs.x_columns(given, given.features, position, plain=True)
+    weights = {} if sample_weight is None else {"weights": inputs.Part(None, sample_weight)}
+    columns = columns.with_roles(inputs.role_cells(inputs.outcome_parts(y) | weights, columns.rows))
+    decision = decide(survey(columns, rules), rules)
+    schema = decision.required_schema()
+    beta = _coefficients(coef, schema.names, named=given.features.textual)
+    design = schema.design(columns, rules)
+    cohort = CohortLikelihood(
+        design.x, design.time, design.event, design.strata, design.weights, efron=options.ties == "efron"
+    )
+    with needing_information():
+        objective = start_at_zero(cohort, float(ridge))[0]
+
+    doubts = [*inputs.index_warnings(X, y, sample_weight), *decision.warnings]
+    found = _certificate(objective, beta) if objective.kept.all() else None
+    if redundant := [f"'{name}'" for name, kept in zip(schema.names, objective.kept, strict=True) if not kept]:
+        doubts.append(
+            f"No certificate can be given, as the optimum is not unique. Leave out {', '.join(redundant)}: constant "
+            "within the risk sets, or a linear combination of earlier columns."
+        )
+    elif found is None:
+        doubts.append(
+            "No certificate can be given: the coefficients are too far from the optimum, or there is no finite one, or "
+            "rounding hides it. Check ties and ridge, and compare with CoxPH's fit."
+        )
+    for doubt in doubts:
+        warnings.warn(doubt, FitWarning, stacklevel=2)
+    return found
+
+
+def _certificate(objective: Objective, beta: Floats) -> Certificate | None:
+    """Unlike those of a fit, these coefficients may be so wild that the pass overflows."""
+    with np.errstate(all="ignore"):
+        here = objective.at(beta).objective
+        if not all(np.isfinite(part).all() for part in here):
+            return None
+        return certificate.certify(objective.likelihood, objective.kept, beta, here, Curvature(here.hessian))
+
+
+def _coefficients(coef: Any, names: list[str], *, named: bool) -> Floats:
+    """A Series' labels count if X's columns are `named` too, and they are text."""
+    listed = ", ".join(names[:20]) + ", ..." * (len(names) > 20)
+    labelled = isinstance(coef, pd.Series) and named and all(isinstance(label, str) for label in coef.index)
+    if labelled or isinstance(coef, Mapping):
+        labels = [str(label) for label, _ in coef.items()]
+        if sorted(labels) != sorted(names):
+            raise InputError(
+                f"coef is labelled {', '.join(labels[:20])}, but the model's columns are {listed}. Rename them, or "
+                "pass plain numbers in that order."
+            )
+        by_name = {str(label): value for label, value in coef.items()}
+        coef = [by_name[name] for name in names]
+    try:
+        if np.asarray(coef).dtype.kind not in "iufO" or np.ma.is_masked(coef):
+            raise TypeError
+        beta = np.array(coef, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"coef must hold real numbers, one for each of: {listed}.") from None
+    if beta.shape != (len(names),):
+        raise InputError(f"coef has the shape {beta.shape}, but the model has {len(names):,} columns: {listed}.")
+    if not np.isfinite(beta).all():
+        place = int(np.isfinite(beta).argmin())
+        raise InputError(f"coef must be finite, but that of '{names[place]}' is {beta[place]}.")
+    return beta
