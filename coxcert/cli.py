@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from . import __version__
-from .commands import checking, fitting, listing, reproducing
+from .commands import checking, fitting, fuzzing, listing, reproducing
 from .commands.running import Command
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -15,6 +15,7 @@ for command in (
     checking.verify,
     listing.claims,
     checking.probe,
+    fuzzing.fuzz,
     fitting.fit,
     fitting.audit,
     reproducing.reproduce,
@@ -36,7 +37,7 @@ def options(
 ) -> None:
     """Check the paper "Scalable Cox Regression via Grouped Risk Sets and Sharper LogSumExp Rates", and fit Cox models.
 
-    Exit codes: 0 done, 1 a claim is refuted or undecided, 2 bad input or a failure.
+    Exit codes: 0 done, 1 a claim is refuted or undecided or a fuzzed function fails, 2 bad input or a failure.
 
     Example: coxcert verify --quick
     """
