@@ -19,6 +19,16 @@ EFFORT = replace(FULL, tightness_budget=500, hypothesis_budget=0)
 each_claim = pytest.mark.parametrize("claim", DETERMINISTIC, ids=lambda claim: claim.id)
 
 
+def must_fall(claim):
+    """Generated mutants that are known to be false. Should one stand, the search has gone blind there."""
+    sharp = claim.ours and claim.id != "A.2/expected-smoothness-sharp"
+    constant = {"lowered by 0.1%", "raised by 0.1%"} if sharp else set()
+    # These would take a cohort with more groups than a search can afford.
+    beyond_reach = {"K capped at 32"} if claim.id in ("B.7/noise", "B.8/recursion") else set()
+    far = {"K frozen at 1", "K capped at 32", "kappa capped at 1e+10", "L_q capped at 1e+10"}
+    return (constant | far) - beyond_reach
+
+
 def fail_with_witness(claim, instance):
     path = Witness(claim.id, instance).save(Path("witnesses"))
     pytest.fail(f"{claim.id} fails on {instance}\nReplay it with: coxcert replay {path}")
@@ -33,6 +43,8 @@ def test_claim(claim, record_property):
     assert entry["evidence"] == ("proved" if claim.setting == "scalar" else "sampled"), entry["doubts"]
     assert entry["instances"] >= 200
     assert [step["text"] for step in entry["steps"] if step["status"] not in ("proved", "assumed")] == []
+    standing = {mutant["change"] for mutant in entry["generated_mutants"] if mutant["fate"] != "refuted"}
+    assert standing & must_fall(claim) == set()
 
 
 @each_claim

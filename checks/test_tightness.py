@@ -1,8 +1,10 @@
 """The search reaches the ratios that are known to be reachable, so a constant wrong by 10% cannot survive."""
 
 import pytest
+from sympy import Rational
 
 from coxcert.checks.attacking.search import saved_starts, search
+from coxcert.theory.claim import Mutant
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.statements import STATEMENTS, claims_about
 
@@ -44,7 +46,9 @@ def test_the_known_ratio_is_reached(claim_id, ratio):
 
 @pytest.mark.parametrize("claim_id", ["B.2/gradient", "B.4/curvature", "A.2/noise"])
 def test_it_is_reached_without_saved_starts_too(claim_id):
-    assert search(CLAIMS[claim_id], 8000, starts=[]).ratio >= 0.95 * REACHABLE[claim_id]
+    claim = CLAIMS[claim_id]
+    lowered = claim.mutated(Mutant(rhs=Rational(str(round(0.95 * REACHABLE[claim_id], 6))) * claim.rhs))
+    assert search(lowered, 8000, starts=[]).refuted
 
 
 def test_saved_starts_belong_to_claims():

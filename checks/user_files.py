@@ -1,6 +1,7 @@
 """Import a user's Python file by its path."""
 
 import re
+import signal
 import sys
 import traceback
 from collections.abc import Iterator
@@ -48,6 +49,9 @@ def load_module(path: Path) -> ModuleType:
         with without_bytecode():
             exec(code, vars(module))
     except (Exception, SystemExit) as error:
+        # That is how the command ends when it is told to.
+        if isinstance(error, SystemExit) and error.code == 128 + signal.SIGTERM:
+            raise
         sys.modules.pop(module.__name__, None)
         raise InputError(_complaint(path, file, error)) from None
     return module

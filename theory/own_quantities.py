@@ -114,7 +114,7 @@ class OwnQuantity(sp.Symbol):  # type: ignore[misc]
                 return self.function(At(measures))
             except (ArithmeticError, QuantityError):
                 raise
-            except (Exception, SystemExit) as error:
+            except Exception as error:
                 place = traceback.extract_tb(error.__traceback__)[1:2] or traceback.extract_tb(error.__traceback__)
                 raise QuantityError(
                     f"The quantity {self.name} ({place[0].filename}, line {place[0].lineno}) "

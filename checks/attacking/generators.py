@@ -107,8 +107,8 @@ def _cohort(draw: Draw, shape: str, size: float) -> CoxInstance:
     if shape == VAST:
         # The first to fail holds from a millionth to all of the risk weight, so kappa and L_q grow with the crowd.
         power, beta = draw(10, 30), (beta[0] or 1.0, *beta[1:])
-        heavy = (round(power * math.log(10)) + draw(-14, 3)) / beta[0]
-        rows[0] = Row(0.5, True, (heavy, *rows[0].x[1:]))
+        predictor = round(power * math.log(10)) + draw(-14, 3)
+        rows[0] = Row(0.5, True, (predictor / beta[0], *rows[0].x[1:]))
         rows.append(Row(10.0, False, _vector(draw, columns), 10**power))
     elif shape == "one group":
         heaviest = max(rows, key=lambda row: float(np.dot(row.x, beta)))

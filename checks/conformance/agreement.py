@@ -1,5 +1,6 @@
 """The float64 solver against the 50-digit reference, which share no code."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,19 +9,24 @@ from ...solver.constants import group_moments
 from ...solver.softplus import joint_objective, optimal_shifts
 from ...theory.claims import CLAIMS
 from ...theory.instances import CoxInstance
-from ...theory.reference.measure import measure
+from ...theory.reference.measure import screened
 from ..attacking import fuzzing
 from .bridge import solver_risk_sets
 from .solver_measures import AtCoefficients, SolverMeasures
 
 TOLERANCE = 1e-9
+MOST_SUBJECTS = 10**6
 # With the hypotheses of Theorem 4.1, and with rho free.
 SOURCES = ("4.1/gradient", "B.2/gradient")
 
 
 def discrepancies(instance: CoxInstance) -> dict[str, float]:
     """For each quantity, the largest error relative to its own size or its unit (1, X or X^2), whichever is larger."""
-    reference = measure(instance)
+    found: dict[str, float] = screened(instance).read(partial(_discrepancies, instance))
+    return found
+
+
+def _discrepancies(instance: CoxInstance, reference: Any) -> dict[str, float]:
     beta, rho = np.array(instance.beta), instance.rho
     point = AtCoefficients(solver_risk_sets(instance), beta, instance.ridge, instance.q)
     solver = SolverMeasures(point, instance.delta, rho)
@@ -55,9 +61,15 @@ def discrepancies(instance: CoxInstance) -> dict[str, float]:
     return found
 
 
+def _cohorts(claim_id: str, count: int, seed: int) -> list[CoxInstance]:
+    """The solver needs a row for each subject, so the vast cohorts are passed over."""
+    drawn = fuzzing.draw(CLAIMS[claim_id], count + count // 5 + 2, seed)
+    return [one for one in drawn if isinstance(one, CoxInstance) and screened(one).N < MOST_SUBJECTS][:count]
+
+
 def check_agreement(count: int, seed: int) -> dict[str, Any]:
     """The largest discrepancy in each quantity over the claims' own instances."""
-    pool = [i for source in SOURCES for i in fuzzing.draw(CLAIMS[source], count, seed) if isinstance(i, CoxInstance)]
+    pool = [instance for source in SOURCES for instance in _cohorts(source, count, seed)]
     worst: dict[str, float] = {}
     for instance in pool:
         for name, value in discrepancies(instance).items():
