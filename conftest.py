@@ -1,6 +1,11 @@
 """The Hypothesis profiles, the length of a deep run, and the count of instances that each claim saw."""
 
+import gc
+
 from hypothesis import HealthCheck, settings
+
+# The reference makes millions of small objects and few cycles; collecting as often as by default costs a tenth.
+gc.set_threshold(50_000)
 
 _common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("seeded", max_examples=200, derandomize=True, **_common)

@@ -227,6 +227,7 @@ _COHORTS: dict[str, Callable[[Knobs], CoxInstance]] = {
     "front loaded": _front_loaded,
     "many times": partial(_staircase, lengths=(8, 12, 16, 24, 40, 72, 130)),
 }
+LONG_FAMILIES = ("front loaded", "many times")
 _COX: dict[str, Family] = {name: partial(_cox, cohort) for name, cohort in _COHORTS.items()}
 # By setting, simplest first, so that a counterexample is found in the simplest family that has one.
 FAMILIES: dict[str, dict[str, Family]] = {

@@ -19,7 +19,7 @@ from ...theory.instances import CoxInstance, Instance
 from ...theory.reference.measure import Screened
 from ..verdict import Status, confirmed_ratio, judge
 from .coverage import Coverage
-from .families import FAMILIES, Needs
+from .families import FAMILIES, LONG_FAMILIES, Needs
 from .knobs import Knobs
 from .scoring import promise, screened_score
 
@@ -28,6 +28,8 @@ UNUSABLE = -3.0
 # In plain evaluations: what one confirmation costs, and one evaluation that has to find minimisers.
 CONFIRMATION_COST = 10
 MINIMISER_COST = {"cox-box": 4, "cox-fit": 3, "mixture": 2}
+# With fewer evaluations than this, a family of long cohorts would be spent on its first instance.
+LEAST_FOR_LONG = 120
 NICHES_PER_E_FOLD = 12
 ROUNDS = (0.1, 0.3, 0.6)
 
@@ -213,8 +215,10 @@ def search(
         for start in sorted((start for start in known if start.family in order), key=lambda s: order.index(s.family)):
             state.score(start)
     for index, share in enumerate(ROUNDS if budget else ()):
+        affordable = share * budget / len(families) >= LEAST_FOR_LONG * MINIMISER_COST.get(claim.setting, 1)
+        order = [family for family in families if affordable or family not in LONG_FAMILIES]
         if share == ROUNDS[-1]:
-            order = list(dict.fromkeys(start.family for start in state.ranked()))[:2]
+            order = list(dict.fromkeys(start.family for start in state.ranked() if start.family in order))[:2]
         for family in order:
             if state.violation is None:
                 rng = np.random.default_rng([seed, index, families.index(family)])

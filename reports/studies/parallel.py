@@ -1,5 +1,6 @@
 """Run independent tasks on the machine's cores."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -55,6 +56,8 @@ def _on_one_thread(task: Callable[[], Any]) -> Any:
 def _start_worker() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The reference makes millions of small objects and few cycles.
+    gc.set_threshold(50_000)
     parent = multiprocessing.parent_process()
 
     def follow_parent() -> None:
