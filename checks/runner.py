@@ -11,6 +11,7 @@ import sympy as sp
 
 from ..theory.claim import Claim, Mutant, Relation, Step
 from ..theory.claims import CLAIMS
+from ..theory.definedness import undefined_without
 from ..theory.dependencies import require_well_founded
 from ..theory.instances import Point, to_json
 from ..theory.printing import describe, domain_latex, latex, symbols_of
@@ -170,11 +171,13 @@ def _hypothesis_entry(
     claim: Claim, name: str, attacks: dict[Mutant, Finding], attacker: Attacker, effort: Effort
 ) -> Json:
     mutant = Mutant(drop=name)
-    found = attacks.get(mutant) or attacker.search(mutant, effort.hypothesis_budget)
+    undefined = undefined_without(claim, name)
+    found = attacks.get(mutant) or attacker.search(mutant, 0 if undefined else effort.hypothesis_budget)
     return {
         "name": name,
         "latex": latex(claim.hypotheses[name], claim),
         "dropping_breaks": found.refuted,
+        "undefined_without": undefined,
         "ratio": found.ratio,
         "instance": to_json(found.instance) if found.refuted and found.instance else None,
     }

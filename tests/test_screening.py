@@ -13,8 +13,10 @@ from coxcert.checks.attacking.search import build, saved_starts
 from coxcert.checks.runner import QUICK, check_claim
 from coxcert.checks.simulating import together
 from coxcert.checks.simulating.problems import cohort, cox_problems
+from coxcert.checks.simulating.statistics_study import compressed_estimate
 from coxcert.checks.verdict import Status, judge, sides
-from coxcert.solver import Box, Schedule
+from coxcert.cohorts.synthetic import simulate
+from coxcert.solver import Box, Schedule, exact_objective, group, minimise, profiled_objective, risk_sets
 from coxcert.solver.stochastic import Iteration, draw_samples
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.instances import Atom, Group, MixtureInstance, from_json, to_json
@@ -74,6 +76,15 @@ def test_a_sample_hessian_without_its_k_is_noticed(monkeypatch):
         "undecided",
         ["a false mutant survived, so these checks lack power"],
     )
+
+
+@pytest.mark.parametrize("rho", [0.003, 0.3])
+def test_the_compressed_estimate_minimises_the_profile(rho):
+    groups = group(risk := risk_sets(*simulate(400, 2, 0.0, 0.3, 1)), 0.2)
+    full = minimise(lambda beta: exact_objective(risk, beta), np.zeros(2)).beta
+    slow = minimise(lambda beta: profiled_objective(groups, beta, rho), full).beta
+    fast = compressed_estimate(groups, rho, full, exact_objective(risk, full).hessian)
+    assert np.linalg.norm(fast - slow) < 1e-3 * np.linalg.norm(full - slow)
 
 
 def test_runs_that_advance_together_take_the_steps_that_they_would_alone(monkeypatch):

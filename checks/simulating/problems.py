@@ -53,13 +53,15 @@ def solver_problem(instance: MixtureInstance) -> LogSumExp:
     edges = np.cumsum([float(a.weight / sum(b.weight for b in g.atoms)) for g in instance.groups for a in g.atoms])
     weights, tilt = np.array([float(group.weight) for group in instance.groups]), np.array(instance.tilt)
 
+    half_curve = curve / 2
+
     def sample(rng: np.random.Generator, groups: Ints) -> Draws:
         return np.searchsorted(edges[:-1], groups + rng.random(len(groups)), side="right")
 
     def loss(theta: Floats, draws: Draws) -> tuple[Floats, Floats]:
-        point, linear = theta[..., None, :], slope.take(draws, axis=0)
-        bend = curve.take(draws, axis=0) * point
-        return offset.take(draws) + ((linear + bend / 2) * point).sum(axis=-1), linear + bend
+        point, half_bend = theta[..., None, :], half_curve.take(draws, axis=0) * theta[..., None, :]
+        secant = slope.take(draws, axis=0) + half_bend
+        return offset.take(draws) + np.vecdot(secant, point), secant + half_bend
 
     return LogSumExp(weights / weights.sum(), sample, loss, lambda theta: tilt + instance.ridge * theta, stacked=True)
 

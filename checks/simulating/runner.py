@@ -9,6 +9,7 @@ import sympy as sp
 
 from ...theory.claim import Claim, Mutant, Relation
 from ...theory.claims import CLAIMS
+from ...theory.definedness import undefined_without
 from ...theory.dependencies import require_well_founded
 from ...theory.expressions import quantity_names
 from ...theory.printing import describe, latex
@@ -113,7 +114,8 @@ def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
     def hypothesis(name: str) -> Json:
         tried = Mutant(drop=name) in claim.mutants
         breaks = _is_caught(claim, Mutant(drop=name), study) if tried else None
-        return {"name": name, "latex": latex(claim.hypotheses[name], claim), "dropping_breaks": breaks, "ratio": None}
+        described = {"name": name, "latex": latex(claim.hypotheses[name], claim), "ratio": None}
+        return described | {"dropping_breaks": breaks, "undefined_without": undefined_without(claim, name)}
 
     return {
         **describe(claim),

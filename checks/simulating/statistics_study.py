@@ -6,22 +6,42 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.special import ndtri
 
-from ...solver.arrays import Evaluation, Floats
+from ...solver.arrays import Floats
 from ...solver.constants import kappa, leaver_ratio
-from ...solver.groups import group
+from ...solver.groups import Groups, group
 from ...solver.newton import minimise
 from ...solver.objectives import exact_objective
+from ...solver.prefixes import Prefixes
 from ...solver.risk import risk_sets
-from ...solver.softplus import profiled_objective
+from ...solver.softplus import joint_objective
 from ...theory.arithmetic import FLOAT_DIGITS, arithmetic
 from .estimates import Case, Curve, Estimate, Study, estimate, positive_estimate, proportion
 from .rate_studies import Scale
 
 TRUE_BETA = np.array([0.6, -0.4])
 FOLLOW_UP = 0.8
+MAX_STEPS = 200
 ELL_EXPONENT = 1 / 8
 # Levels that do not shrink with N break the theorem's condition, and show that the checks can fail.
 FIXED_LEVELS = (0.5, 0.3)
+
+
+def compressed_estimate(groups: Groups, rho: float, start: Floats, hessian: Floats) -> Floats:
+    """The joint objective's minimiser, by steps with the exact Hessian, which is within O(rho) of the profile's.
+
+    A shift is kept as its distance below its group's log-normaliser, which hardly moves with beta. So one pass over
+    the rows serves a step in both, where the profile would solve for the shifts anew each time.
+    """
+    risk, beta = groups.risk, start
+    below = np.full(len(groups), -np.log1p(-rho))
+    for _ in range(MAX_STEPS):
+        normalisers = groups.log_mean_exp(Prefixes(risk.x, risk.x @ beta).log_means(risk.sizes))
+        joint = joint_objective(groups, beta, normalisers - below, rho, hessian=False)
+        mean_weight = 1 - joint.shift_gradient / groups.weights
+        if max(np.linalg.norm(joint.gradient), np.abs(mean_weight - 1).max()) <= 1e-4 * rho:
+            return beta
+        beta, below = beta - np.linalg.solve(hessian, joint.gradient), below - np.log(mean_weight) / (1 - rho)
+    raise ArithmeticError("the compressed estimator did not converge")
 
 
 def _one_cohort(rng: np.random.Generator, subjects: int, delta: float, rho: float) -> dict[str, float]:
@@ -33,11 +53,7 @@ def _one_cohort(rng: np.random.Generator, subjects: int, delta: float, rho: floa
     full = minimise(lambda beta: exact_objective(risk, beta), TRUE_BETA, tolerance=1e-8).beta
     hessian = exact_objective(risk, full).hessian
 
-    # The exact Hessian is within O(rho) of the surrogate's, and far cheaper.
-    def surrogate(beta: Floats) -> Evaluation:
-        return profiled_objective(groups, beta, rho, hessian=False)._replace(hessian=hessian)
-
-    compressed = minimise(surrogate, full, tolerance=1e-4 * rho).beta
+    compressed = compressed_estimate(groups, rho, full, hessian)
     standard_error = np.sqrt(np.linalg.inv(risk.events * hessian)[0, 0])
     return {
         "distance": np.sqrt(subjects) * np.linalg.norm(compressed - full),

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...checks.attacking.fuzzing import generator_key
+from ...checks.attacking.search import MINIMISER_COST
 from ...checks.catalogue import find_claim
 from ...checks.conformance.agreement import check_agreement
 from ...checks.proving import coq, formal
@@ -29,8 +30,8 @@ TOLERANCES = {
     "rho_slope": 0.002,
 }
 AGREEMENT = "solver against reference"
-# Rough costs, against 1 for an ordinary claim. The longest tasks start first, so that no core idles at the end.
-LONG_TASKS = {"B.8/mean-square": 40, "correlated-1m": 30, "3.2/rate": 12, "4.3/": 25}
+# Rough costs, in about seconds. The longest tasks start first, so that no core idles at the end.
+LONG_TASKS = {"B.8/mean-square": 50, "correlated-1m": 35, "3.2/rate": 20, "3.1/rate": 10, "4.3/": 20, "100k": 5}
 QUICK_STAND_INS = ("correlated-100k", "independent-100k")
 
 
@@ -69,7 +70,9 @@ def verify(
     tasks |= {name: partial(study_dataset, name) for name in names}
     if not partial_run:
         tasks[AGREEMENT] = partial(check_agreement, _effort(depth).instances, seed)
-    costs = dict.fromkeys(tasks, 2) | {label: len(batch) for label, batch in labels.items()}
+    costs: dict[str, float] = dict.fromkeys(tasks, 2) | {
+        label: sum(_cost(among[one]) for one in batch) for label, batch in labels.items()
+    }
     costs |= {label: cost for label in tasks for part, cost in LONG_TASKS.items() if part in label}
 
     finished: Json = {}
@@ -100,6 +103,11 @@ def verify(
 def passed(results: Json) -> bool:
     sound = all(claim["evidence"] not in ("refuted", "undecided") for claim in results["claims"])
     return sound and (results["agreement"] is None or results["agreement"]["agrees"])
+
+
+def _cost(claim: Claim) -> float:
+    """Each hypothesis gets a search of its own."""
+    return (2 + len(claim.hypotheses)) * MINIMISER_COST.get(claim.setting, 1) ** 0.5 / 2
 
 
 def _effort(depth: str) -> Effort:
