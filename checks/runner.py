@@ -193,6 +193,7 @@ def mutant_entry(claim: Claim, mutant: Mutant, refuted: bool, ratio: float | Non
 
 def generated_entry(claim: Claim, mutant: Generated, fate: Fate, ratio: float | None) -> Json:
     described = {"kind": mutant.kind, "change": mutant.change, "subject": latex(mutant.subject, claim)}
+    described |= {} if mutant.within is None else {"within": latex(mutant.within, claim)}
     return described | {"latex": latex(mutant.rhs, claim), "fate": str(fate), "ratio": ratio}
 
 

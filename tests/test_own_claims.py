@@ -147,4 +147,6 @@ def test_every_symbol_and_term_gets_a_mutant():
         assert (
             sum(change.startswith((f"{name} frozen", f"{name} capped", f"1/{name} capped")) for change in changes) == 2
         )
-    assert {"lowered by 0.1%", "1/rho capped at 1e+10", "without L_R", "without H*K", "without 1"} <= set(changes)
+    assert {"lowered by 0.1%", "1/rho capped at 1e+10", "without L_R", "without H*K", "without 1 in G**2 + 1"} <= set(
+        changes
+    )

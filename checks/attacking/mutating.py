@@ -1,6 +1,7 @@
 """Mutants that are generated from a record. One that survives shows where the bound has slack."""
 
 import random
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -24,12 +25,16 @@ USUAL_CAP = sp.Integer(1000)
 
 
 class Generated(NamedTuple):
-    """`subject` is the symbol or the term that was changed, and `change` says how, in plain text."""
+    """`subject` is the symbol or the term that was changed, and `change` says how, in plain text.
+
+    `within` is the sum that a term was dropped from, where the term alone would not tell.
+    """
 
     kind: Literal["constant", "frozen", "capped", "dropped"]
     subject: sp.Expr
     change: str
     rhs: sp.Expr
+    within: sp.Expr | None = None
 
 
 @cache
@@ -40,7 +45,12 @@ def generated_mutants(claim: Claim) -> list[Generated]:
     candidates = [Generated("constant", claim.rhs, f"{'lowered' if upper else 'raised'} by 0.1%", nudged)]
     for symbol in sorted(rhs.free_symbols, key=lambda symbol: symbol.name.lower()):
         candidates += _held(rhs, symbol, upper)
-    candidates += [Generated("dropped", term, f"without {term}", rest) for term, rest in _without_a_term(rhs)]
+    drops = list(_without_a_term(rhs))
+    times = Counter(term for term, _, _ in drops)
+    for term, whole, rest in drops:
+        within = whole if term.is_number or times[term] > 1 else None
+        text = f"without {term}" + ("" if within is None else f" in {within}")
+        candidates.append(Generated("dropped", term, text, rest, within))
     distinct: dict[sp.Expr, Generated] = {}
     for mutant in candidates:
         if mutant.rhs not in (rhs, claim.rhs):
@@ -79,13 +89,13 @@ def _grows(rhs: sp.Expr, symbol: sp.Symbol) -> bool:
     return True
 
 
-def _without_a_term(node: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-    """Each term of each sum, at any depth, and the formula without it."""
+def _without_a_term(node: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+    """Each term of each sum, at any depth, with that sum and the formula without it."""
     for index, argument in enumerate(node.args):
         before, after = node.args[:index], node.args[index + 1 :]
         if node.is_Add:
-            yield argument, node.func(*before, *after)
-        for term, rest in _without_a_term(argument):
+            yield argument, node, node.func(*before, *after)
+        for term, whole, rest in _without_a_term(argument):
             # SymPy refuses the minimum of a division by zero.
             with suppress(ValueError):
-                yield term, node.func(*before, rest, *after)
+                yield term, whole, node.func(*before, rest, *after)
