@@ -1,12 +1,14 @@
 """The paper's approximation diagnostics, and a map of where Theorem 4.1 holds, on one cohort."""
 
-import statistics
 from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
+from scipy.special import stdtrit
+from scipy.stats import linregress
 
 from ...checks.conformance.solver_measures import AtCoefficients, SolverMeasures
+from ...checks.simulating.estimates import SLOPE_LEVEL
 from ...checks.simulating.horizons import cohort_horizons
 from ...checks.verdict import sides, unmet_hypotheses
 from ...cohorts.datasets import TITLES, load_split
@@ -58,13 +60,19 @@ def error_curves(point: AtCoefficients) -> Json:
                     "hypotheses_hold": not unmet_hypotheses(claim, measures),
                 }
             )
-        curves[name] = {"points": rows, "slope": _slope(rows)}
+        curves[name] = {"points": rows, **_slope(rows)}
     return curves
 
 
-def _slope(rows: list[Json]) -> float | None:
+def _slope(rows: list[Json]) -> Json:
+    """The interval is Student's, from the scatter about the line."""
     resolved = [(row["level"], row["error"]) for row in rows if row["resolved"]]
-    return float(statistics.linear_regression(*np.log(resolved).T.tolist()).slope) if len(resolved) > 1 else None
+    if len(resolved) < 2:
+        return {"slope": None, "interval": None}
+    line = linregress(*np.log(resolved).T)
+    half_width = stdtrit(len(resolved) - 2, (1 + SLOPE_LEVEL) / 2) * line.stderr
+    interval = [line.slope - half_width, line.slope + half_width] if len(resolved) > 2 else None
+    return {"slope": float(line.slope), "interval": interval}
 
 
 def bound_map(point: AtCoefficients, claim_ids: Sequence[str], *, coarse: bool = False) -> Json:
