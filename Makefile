@@ -7,11 +7,11 @@ EXTRAS_lint := lint
 .PHONY: report proofs test lint bench bench-scale peers
 
 report: .venv/installed-data
-	$(BIN)/coxcert verify --out report
+	$(BIN)/coxcert verify --experiments --out report
 
 # Needs Coq: on Debian, the packages coq, libcoq-coquelicot and libcoq-interval.
 proofs: .venv/installed-data
-	$(BIN)/coxcert verify --proofs --out report
+	$(BIN)/coxcert verify --experiments --proofs --out report
 
 test: .venv/installed-test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup

@@ -1,6 +1,8 @@
 """Output to the terminal. Users' text is printed as it is, never read as markup or control codes."""
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -11,6 +13,12 @@ def printable(text: object) -> str:
 
 def say(text: str = "") -> None:
     print(printable(text))
+
+
+def bullet(text: str) -> None:
+    """Wrapped for a terminal, and on one line for a program."""
+    width = min(shutil.get_terminal_size().columns, 120) if sys.stdout.isatty() else sys.maxsize
+    say(textwrap.fill(text, width, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
 
 
 def warn(text: str) -> None:

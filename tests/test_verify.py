@@ -8,12 +8,14 @@ import pytest
 from coxcert.checks.conformance.solver_measures import AtCoefficients
 from coxcert.cohorts import datasets
 from coxcert.reports.pages import graph
+from coxcert.reports.pages.earlier import completed
 from coxcert.reports.pages.render import render
 from coxcert.reports.studies import diagnostics, notes, verify
 from coxcert.reports.studies.published import published
 from coxcert.solver import risk_sets
 from coxcert.theory.claim import Mutant
 from coxcert.theory.claims import CLAIMS
+from coxcert.theory.statements import STATEMENTS
 
 pytestmark = pytest.mark.xdist_group("verify")
 
@@ -24,7 +26,7 @@ def report(command, tmp_path_factory):
     process = command("verify", "--quick", "--json", cwd=folder)
     output, errors = process.communicate()
     assert process.returncode == 0, errors
-    assert sorted(path.name for path in folder.rglob("*")) == ["index.html", "report", "results.json"]
+    assert sorted(path.name for path in folder.rglob("*")) == ["index.html", "report", "results.json", "summary.md"]
     return folder / "report", json.loads(output)
 
 
@@ -43,7 +45,8 @@ def test_the_page_comes_from_the_json_alone(report, cli, tmp_path):
     folder, _ = report
     (tmp_path / "results.json").write_bytes((folder / "results.json").read_bytes())
     assert cli("render", tmp_path)[0] == 0
-    assert (tmp_path / "index.html").read_bytes() == (folder / "index.html").read_bytes()
+    for name in ("index.html", "summary.md"):
+        assert (tmp_path / name).read_bytes() == (folder / name).read_bytes()
 
 
 @pytest.mark.parametrize("width", [1280, 390])
@@ -54,13 +57,46 @@ def test_the_page_in_chromium(report, open_page, width):
     assert page.locator("article.claim svg").count() == len(CLAIMS)
     assert page.locator("table.map").count() == len(results["datasets"])
     assert page.evaluate("document.fonts.ready.then(() => [...document.fonts][0].status)") == "loaded"
+    page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
     numerator, denominator = (
         page.locator(".statement mfrac").first.locator("> *").nth(i).bounding_box() for i in (0, 1)
     )
     assert numerator["y"] + numerator["height"] <= denominator["y"]
     assert page.evaluate(
-        "[...document.querySelectorAll('a')].every(a => document.getElementById(a.getAttribute('href').slice(1)))"
+        "[...document.querySelectorAll('a:not([download])')]"
+        ".every(a => document.getElementById(a.getAttribute('href').slice(1)))"
     )
+
+
+def test_the_page_is_short_and_a_link_opens_its_row(report, open_page):
+    page = open_page(report[0] / "index.html", 1200)
+    assert page.evaluate("document.documentElement.scrollHeight") <= 9000
+    assert page.locator("summary.row > b").all_inner_texts()[: len(STATEMENTS)] == list(STATEMENTS)
+    sharp, papers = (page.locator(f'[id="claim-B.2-curvature{suffix}"]') for suffix in ("-sharp", ""))
+    assert not papers.is_visible()
+    page.locator(".verdict").get_by_text("B.2/curvature").click()
+    assert papers.is_visible() and sharp.bounding_box()["y"] == papers.bounding_box()["y"]
+
+
+def test_a_hypothesis_that_the_bound_needs_to_have_a_value_is_called_so(report):
+    hypotheses = {(c["id"], h["name"]): h["undefined_without"] for c in report[1]["claims"] for h in c["hypotheses"]}
+    assert hypotheses["certificate/distance", "near"] and hypotheses["A.1/shift-lower", "softplus"]
+    assert not (hypotheses["A.1/shift-upper", "softplus"] or hypotheses["B.6/curvature", "curvature"])
+    # The first release's results lack the key, and get it by name.
+    claims = [
+        claim | {"hypotheses": [{"name": h["name"]} for h in claim["hypotheses"]]} for claim in report[1]["claims"]
+    ]
+    filled = completed({"claims": claims})["claims"]
+    assert {(c["id"], h["name"]): h["undefined_without"] for c in filled for h in c["hypotheses"]} == hypotheses
+
+
+def test_the_terminal_ends_with_the_findings_and_the_path(cli):
+    arguments = ("verify", "--quick", "--claim", "A.3/secant")
+    plain, with_table = cli(*arguments)[1], cli(*arguments, "--table")[1]
+    assert plain.startswith("- Of the paper's 1 claim checked here: 1 proved") and plain.endswith(
+        "Report: report/index.html\n"
+    )
+    assert with_table.startswith("claim") and with_table.endswith(plain)
 
 
 def test_a_claims_result_depends_on_the_seed_alone(report, cli):
@@ -82,7 +118,7 @@ def test_a_false_claim_exits_with_1_and_can_be_replayed(cli, monkeypatch, tmp_pa
     monkeypatch.setitem(CLAIMS, claim.id, claim.mutated(Mutant(rhs=claim.rhs / 2)))
     code, _, errors = cli("verify", "--quick", "--claim", claim.id)
     assert code == 1
-    assert "is refuted" in (tmp_path / "report" / "index.html").read_text()
+    assert "- The paper's B.4/gradient is refuted." in (tmp_path / "report" / "summary.md").read_text()
     witness = errors.split()[-1]
     assert cli("replay", witness)[0] == 1
     monkeypatch.setitem(CLAIMS, claim.id, claim)
@@ -134,8 +170,8 @@ def test_bad_input_exits_with_2(cli, tmp_path):
 
 def test_weak_evidence_spreads_through_the_graph(report):
     claims = [claim | {"evidence": "refuted"} if claim["id"] == "B.1/value" else claim for claim in report[1]["claims"]]
-    colours = {node["id"]: node["evidence"] for node in graph.layout(claims)["nodes"]}
-    assert [colours[name] for name in ("4.1/distance", "B.4/gradient", "A.3/secant")] == [
+    colours = {node["number"]: node["evidence"] for node in graph.layout(claims)["nodes"]}
+    assert [colours[name] for name in ("Theorem 4.1", "Lemma B.4", "Lemma A.3")] == [
         "refuted",
         "sampled",
         "proved",

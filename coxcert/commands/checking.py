@@ -1,8 +1,8 @@
 """The commands about the paper's claims."""
 
 import shlex
-from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +25,10 @@ def verify(
     quick: Annotated[bool, typer.Option("--quick", help="Fewer instances, and the two real cohorts only.")] = False,
     long: Annotated[bool, typer.Option("--long", help="Longer simulations, and a search for every mutant.")] = False,
     proofs: Annotated[bool, typer.Option("--proofs", help="Check the proofs with Coq too; it takes minutes.")] = False,
+    experiments: Annotated[
+        bool, typer.Option("--experiments", help="Run the paper's benchmark on the two real cohorts too.")
+    ] = False,
+    table: Annotated[bool, typer.Option("--table", help="Print a row for every claim, before the findings.")] = False,
     seed: Seed = 0,
     out: Annotated[Path, OUT] = Path("report"),
     as_json: AsJson = False,
@@ -42,9 +46,11 @@ def verify(
 
     if quick and long:
         raise InputError("--quick and --long contradict each other; give one of them.")
+    if experiments and (claim or claims):
+        raise InputError("--experiments belongs to a run of the whole paper. Leave it out, or use coxcert reproduce.")
     own = own_claims(claims)
     _require_printable(own.values())
-    require_safe_outputs(report_files(out), [claims] if claims else [])
+    require_safe_outputs([*report_files(out), ("--out", out / "summary.md")], [claims] if claims else [])
     with terminal.progress_bar() as progress:
         results = study.verify(
             claim or (),
@@ -52,6 +58,7 @@ def verify(
             depth="quick" if quick else "long" if long else "full",
             seed=seed,
             proofs=proofs,
+            experiments=experiments,
             progress=progress,
         )
     for entry in results["claims"]:
@@ -62,7 +69,7 @@ def verify(
     if as_json:
         for reason in results["left_out"]:
             terminal.warn(reason)
-    deliver(results, out, as_json, _summarise)
+    deliver(results, out, as_json, partial(_summarise, table=table))
     raise typer.Exit(0 if study.passed(results) else 1)
 
 
@@ -70,56 +77,42 @@ def _require_printable(claims: Iterable[Any]) -> None:
     """Bad LaTeX would otherwise be found only when the page is drawn, after all the work."""
     from math_core import LatexError
 
-    from ..reports.pages.render import mathml
+    from ..reports.pages.formulas import mathml
     from ..theory.printing import describe
 
     for symbol in (symbol for claim in claims for symbol in describe(claim)["symbols"]):
         try:
             mathml(symbol["latex"])
-        except LatexError as error:
-            raise InputError(f"The LaTeX of the quantity {symbol['name']} cannot be typeset: {error}") from None
+        except LatexError:
+            raise InputError(f"The LaTeX of {symbol['name']} cannot be typeset: {symbol['latex'][1:-1]}") from None
 
 
-def _summarise(results: dict[str, Any]) -> None:
-    claims = results["claims"]
-    terminal.table(
-        ("claim", "evidence", "instances", "worst ratio", "mutants refuted"),
+def _list_claims(claims: list[dict[str, Any]]) -> None:
+    rows = (
         (
-            (
-                c["id"],
-                c["evidence"],
-                c["instances"],
-                terminal.short(c["tightness"]),
-                "{refuted}/{total}".format(**c["mutants"]),
-            )
-            for c in claims
-        ),
-        left=2,
+            c["id"],
+            c["evidence"],
+            c["instances"],
+            terminal.short(c["tightness"]),
+            "{refuted}/{total}".format(**c["mutants"]),
+        )
+        for c in claims
     )
-    counts = Counter(claim["evidence"] for claim in claims)
-    tally = ", ".join(f"{counts[name]} {name}" for name in ("proved", "sampled", "simulated", "refuted", "undecided"))
-    terminal.say(f"\nClaims: {tally}.")
-    formal = Counter(claim["formal"] for claim in claims)
-    if formal["checked"]:
-        terminal.say(f"Coq checked the proofs of {formal['checked']} of {len(claims)}.")
-    if formal["on file"]:
-        terminal.say(
-            f"For {formal['on file']} of {len(claims)}, a proof in Coq is on file, not rechecked here. "
-            "Give --proofs to check them."
-        )
-    for claim in claims:
-        for doubt in claim["doubts"]:
-            terminal.say(f"{claim['id']} is undecided: {doubt}.")
-    if agreement := results["agreement"]:
-        verdict = "agrees" if agreement["agrees"] else "DISAGREES"
-        terminal.say(f"The solver {verdict} with the reference: largest error {max(agreement['errors'].values()):.1e}.")
-    for name, figures in results["comparison"]["figures"].items():
-        differing = [key for key, figure in figures.items() if not figure["matches"]]
-        terminal.say(
-            f"{name}: " + (f"DIFFERS from the paper in {', '.join(differing)}." if differing else "matches the paper.")
-        )
-    for reason in results["left_out"]:
-        terminal.say(reason)
+    terminal.table(("claim", "evidence", "instances", "worst ratio", "mutants refuted"), rows, left=2)
+    terminal.say()
+
+
+def _summarise(results: dict[str, Any], *, table: bool) -> None:
+    from ..reports.pages.earlier import completed
+    from ..reports.pages.findings import findings
+
+    if table:
+        _list_claims(results["claims"])
+    remarks = [f"{claim['id']} is undecided: {doubt}." for claim in results["claims"] for doubt in claim["doubts"]]
+    if remarks := remarks + (results["left_out"] if results["datasets"] else []):
+        terminal.say("\n".join(remarks) + "\n")
+    for finding in findings(completed(results)):
+        terminal.bullet(str(finding))
 
 
 def probe(
@@ -217,7 +210,7 @@ def render(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that holds results.json.")],
     as_json: AsJson = False,
 ) -> None:
-    """Draw index.html again from results.json alone.
+    """Draw index.html again, and for verify summary.md, from results.json alone.
 
     Example: coxcert render report
     """
@@ -229,12 +222,12 @@ def render(
 
     source = folder if folder.is_file() else folder / "results.json"
     results, page = read_document(source, FORMAT), source.with_name("index.html")
-    require_safe_outputs([("The page", page)], [source])
     try:
-        text = pages.render(results)
+        texts = pages.page_texts(results, source.parent)
     except (TemplateError, LatexError, LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InputError(
             f"{source} is incomplete or was edited ({error}). Run the command that wrote it again."
         ) from None
-    write_atomically({page: text})
+    require_safe_outputs([("The page", path) for path in texts], [source])
+    write_atomically(texts)
     print(dumps({"page": str(page)}) if as_json else terminal.printable(f"Report: {page}"))

@@ -22,7 +22,7 @@ def sides_figure(claim: Json) -> Markup:
     with plot(f"{small} against {large} of {claim['id']}", large, small, "xy", (3.6, 2.7)) as figure:
         y, x = log10(points).T
         if np.isfinite(x).any():
-            x = np.maximum(x, np.nanmax(x) - 60)
+            x = np.maximum(x, np.nanmax(x) - 200)
             y = np.where(y > x - DEPTH, y, np.nan)
             low, high = (
                 min(np.nanmin(x), np.nanmin(y, initial=np.inf)),
@@ -52,10 +52,13 @@ def _curve(axes: Axes, points: list[Json], index: int, label: str, *, bound: boo
     met = np.array([point["hypotheses_hold"] for point in points])
     colour, marker = COLOURS[index], MARKERS[index]
     axes.plot(levels, errors, color=colour)
-    axes.plot(levels[met], errors[met], marker, color=colour, label=label)
+    measured = np.isfinite(errors).any()
+    axes.plot(levels[met], errors[met], marker, color=colour, label=label if measured else None)
     axes.plot(levels[~met], errors[~met], marker, color=colour, markerfacecolor="white")
     if bound:
-        axes.plot(levels, log10([point["bound"] for point in points]), "--", color=colour, linewidth=0.9)
+        style: Json = {"color": colour, "linewidth": 0.9, "marker": marker, "markevery": [0], "markersize": 3}
+        bounds = log10([point["bound"] for point in points])
+        axes.plot(levels, bounds, "--", label=None if measured else f"{label}: no error", **style)
 
 
 def error_figure(kind: str, curves: dict[str, Json], title: str, *, bounds: bool = True) -> Markup:

@@ -15,10 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from .numbers import power_of_ten
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
+# Each series also has a marker or a dash of its own, so that a print in grey tells them apart.
 MARKERS = "osD^vP*"
-GREY = "#667085"
+DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (1, 3)))
+GREY = "#566074"
 STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "coxcert",
@@ -35,18 +39,17 @@ STYLE: Any = {
     "lines.markersize": 4.5,
     "text.parse_math": False,
 }
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+class Picture:
+    """After its `with` block, `svg` holds it."""
 
+    def __init__(self, figure: Figure) -> None:
+        self.figure, self.svg = figure, Markup()
 
-class Plot:
-    """One pair of axes. After the `with` block of `plot`, `svg` holds the picture."""
-
-    def __init__(self, axes: Axes) -> None:
-        self.axes, self.svg = axes, Markup()
+    @property
+    def axes(self) -> Axes:
+        return self.figure.axes[0]
 
 
 @contextmanager
@@ -57,21 +60,25 @@ def plot(
     log: str = "",
     size: tuple[float, float] = (4.2, 3.0),
     left: float = 0.68,
-) -> Iterator[Plot]:
+) -> Iterator[Picture]:
     """`log` names the axes ("x", "y" or "xy") whose data the caller passes through `log10`."""
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        # The browser draws the text, with its own fonts.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=size)
+    with canvas(description, size) as result:
         width, height = size
-        axes = figure.add_axes((left / width, 0.48 / height, 1 - (left + 0.2) / width, 1 - 0.74 / height))
+        axes = result.figure.add_axes((left / width, 0.48 / height, 1 - (left + 0.2) / width, 1 - 0.74 / height))
         axes.set(xlabel=x_label, ylabel=y_label)
-        result = Plot(axes)
         yield result
         for name in log:
             _label_powers(getattr(axes, f"{name}axis"))
+
+
+@contextmanager
+def canvas(description: str, size: tuple[float, float]) -> Iterator[Picture]:
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        # The browser draws the text, with its own fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield (result := Picture(Figure(figsize=size)))
         buffer = io.StringIO()
-        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        result.figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     body = buffer.getvalue()
     view_box = re.findall(r'viewBox="[^"]*"', body)[0]
     body = body[body.index(">", body.index("<svg")) + 1 :]

@@ -4,7 +4,7 @@ import numpy as np
 from markupsafe import Markup
 
 from ..document import Json
-from .figures import COLOURS, GREY, plot
+from .figures import COLOURS, DASHES, GREY, plot
 
 FOREST_ROWS = 60
 LABEL_LENGTH = 24
@@ -49,9 +49,9 @@ def baseline(results: Json) -> Markup:
     with plot("Baseline survival curve", "time", "probability of no event", size=(4.6, 3.2)) as figure:
         curves = [curve for curve in results["baseline"]["curves"] if curve["time"]][: len(COLOURS)]
         lines = []
-        for curve, colour in zip(curves, COLOURS, strict=False):
+        for curve, colour, dash in zip(curves, COLOURS, DASHES, strict=False):
             survival = np.nan_to_num(np.exp(-np.array(curve["cumulative_hazard"], dtype=float)))
-            lines += figure.axes.step([0, *curve["time"]], [1, *survival], where="post", color=colour)
+            lines += figure.axes.step([0, *curve["time"]], [1, *survival], where="post", color=colour, linestyle=dash)
         figure.axes.set(ylim=(0, 1.02), xlim=(0, None))
         if results["strata"] > 1:
             figure.axes.legend(lines, [_label(curve["stratum"]) for curve in curves])

@@ -1,44 +1,80 @@
-"""The layout of the claims' dependency graph, in which weak evidence spreads to whatever rests on it."""
+"""The dependency graph of the paper's numbered statements, laid out by Graphviz."""
 
-from functools import cache
-from statistics import fmean
+from collections.abc import Iterable
+
+import pygraphviz
 
 from ..document import Json
+from .statements import NUMBERED, rows, weakest
 
-WEAKEST_FIRST = ("refuted", "undecided", "simulated", "sampled", "proved")
-NODE_WIDTH, NODE_HEIGHT, COLUMN, ROW = 96, 32, 118, 38
+NODE_WIDTH, NODE_HEIGHT, POINTS_PER_INCH = 82, 36, 72
+Edge = tuple[str, str]
+
+
+def _reached(start: str, edges: Iterable[Edge]) -> set[str]:
+    """All that `start` rests on, through any others."""
+    pairs, found = list(edges), {start}
+    while more := {support for support, user in pairs if user in found} - found:
+        found |= more
+    return found - {start}
+
+
+def edges(claims: list[Json]) -> list[Edge]:
+    """From a statement to one that rests on it, without the edges that others imply."""
+    table = [row for row in rows(claims) if row.heading == NUMBERED]
+    by_id, numbered = {claim["id"]: claim for claim in claims}, {row.number for row in table}
+
+    def supports(claim: Json) -> set[str]:
+        """A claim without a number passes on what it rests on."""
+        others = (by_id[other] for other in claim["rests_on"] if other in by_id)
+        return set().union(*({other["number"]} if other["number"] in numbered else supports(other) for other in others))
+
+    found = {
+        (support, row.number)
+        for row in table
+        for line in row.lines
+        for support in ({line.claim["number"]} if line.elsewhere else supports(line.claim))
+        if support != row.number
+    }
+    for support, user in sorted(found):
+        if support in _reached(user, found - {(support, user)}):
+            found.remove((support, user))
+    return sorted(found)
 
 
 def layout(claims: list[Json]) -> Json:
-    """A claim stands to the right of all that it rests on, about level with them."""
+    """A statement has the weakest evidence among its claims and all that they rest on."""
     by_id = {claim["id"]: claim for claim in claims}
+    claim_edges = [(other, claim["id"]) for claim in claims for other in claim["rests_on"] if other in by_id]
+    table = [row for row in rows(claims) if row.heading == NUMBERED]
+    graph = pygraphviz.AGraph(directed=True, nodesep=0.16, ranksep=0.3)
+    size = {"width": NODE_WIDTH / POINTS_PER_INCH, "height": NODE_HEIGHT / POINTS_PER_INCH}
+    graph.add_nodes_from([row.number for row in table], shape="box", fixedsize=True, label="", **size)
+    graph.add_edges_from(edges(claims), arrowsize=0.6)
+    # The top rank is the widest already.
+    graph.add_subgraph([node for node in graph if not graph.degree(node)], name="alone", rank="max")
+    graph.layout("dot")
+    left, bottom, right, top = map(float, graph.graph_attr["bb"].split(","))
 
-    def supports(claim_id: str) -> list[str]:
-        return [other for other in by_id[claim_id]["rests_on"] if other in by_id]
+    def point(text: str) -> tuple[float, float]:
+        x, y = map(float, text.removeprefix("e,").split(","))
+        return round(x - left + 1, 1), round(top - y + 1, 1)
 
-    @cache
-    def depth(claim_id: str) -> int:
-        return 1 + max(map(depth, supports(claim_id)), default=-1)
+    def evidence(own: list[Json]) -> str:
+        return weakest([*own, *(by_id[other] for claim in own for other in _reached(claim["id"], claim_edges))])
 
-    @cache
-    def weakest(claim_id: str) -> str:
-        evidence: list[str] = [by_id[claim_id]["evidence"], *map(weakest, supports(claim_id))]
-        return min(evidence, key=WEAKEST_FIRST.index)
-
-    rows: dict[str, float] = {}
-    columns = 1 + max(map(depth, by_id))
-    for column in range(columns):
-        members = [claim_id for claim_id in by_id if depth(claim_id) == column]
-        wanted = {c: fmean(rows[s] for s in supports(c)) if column else 1.3 * index for index, c in enumerate(members)}
-        free = 0.0
-        for claim_id in sorted(members, key=wanted.__getitem__):
-            rows[claim_id] = max(free, wanted[claim_id] - (3 if column else 0))
-            free = rows[claim_id] + 1
-    place = {claim_id: (COLUMN * depth(claim_id) + 1, round(ROW * rows[claim_id]) + 1) for claim_id in by_id}
+    curves = [list(map(point, edge.attr["pos"].split())) for edge in graph.edges()]
     return {
-        "width": COLUMN * (columns - 1) + NODE_WIDTH + 2,
-        "height": max(y for _, y in place.values()) + NODE_HEIGHT + 2,
+        "size": (round(right - left + 2), round(top - bottom + 2)),
         "node": (NODE_WIDTH, NODE_HEIGHT),
-        "nodes": [{"id": c, "at": place[c], "evidence": weakest(c), "ours": by_id[c]["ours"]} for c in by_id],
-        "edges": [(place[support], place[claim_id]) for claim_id in by_id for support in supports(claim_id)],
+        "nodes": [
+            {
+                "number": row.number,
+                "at": point(graph.get_node(row.number).attr["pos"]),
+                "evidence": evidence(row.claims),
+            }
+            for row in table
+        ],
+        # Graphviz gives the arrow's tip first, and then a chain of cubic Bézier curves.
+        "edges": [{"tip": tip, "curve": curve} for tip, *curve in curves],
     }

@@ -5,7 +5,7 @@ from markupsafe import Markup
 from numpy.typing import NDArray
 
 from ..document import Json
-from .figures import COLOURS, log10, plot
+from .figures import COLOURS, MARKERS, log10, plot
 
 LABELS = {
     "gap": "training gap",
@@ -21,6 +21,11 @@ BAND_POINTS = 60
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
+
+
+def sign(index: int) -> str:
+    """The method's marker, as text for the key."""
+    return "●■◆▲▼✚★"[index % len(MARKERS)]
 
 
 def _curves(runs: list[Json], quantity: str, against: str) -> list[tuple[NDArray[np.float64], NDArray[np.float64]]]:
@@ -39,9 +44,10 @@ def trajectory_figure(study: Json, quantity: str, against: str, methods: list[st
         axes = figure.axes
         for index, method in enumerate([*methods, *added]):
             curves = _curves(study["runs"][method], quantity, against)
+            style: Json = {"color": colour(index), "marker": MARKERS[index % len(MARKERS)], "markersize": 4.5}
             if method in added:
                 for x, y in curves:
-                    axes.plot(x, y, "--.", color=colour(index), linewidth=1.1, markersize=3)
+                    axes.plot(x, y, "--", linewidth=1.1, markevery=0.15, **style)
             elif curves:
                 seeds = np.hstack([np.vstack([np.append(x, np.nan), np.append(y, np.nan)]) for x, y in curves])
                 axes.plot(*seeds, color=colour(index), linewidth=0.3, alpha=0.4)
@@ -50,7 +56,7 @@ def trajectory_figure(study: Json, quantity: str, against: str, methods: list[st
                     [np.interp(grid, x, y) for x, y in curves], (0.25, 0.5, 0.75), axis=0
                 )
                 axes.fill_between(grid, lower, upper, color=colour(index), alpha=0.2, linewidth=0)
-                axes.plot(grid, median, color=colour(index), linewidth=1.6)
+                axes.plot(grid, median, linewidth=1.6, markevery=(3 + 2 * index, 14), **style)
         runs = [run for own in study["runs"].values() for run in own]
         start, values = runs[0][quantity][0], np.concatenate([run[quantity] for run in runs])
         if quantity == "gap":

@@ -1,7 +1,9 @@
 """The study behind `coxcert verify`: every claim, the solver against the reference, and the paper's data sets."""
 
+import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from ...checks.attacking.fuzzing import generator_key
@@ -19,6 +21,7 @@ from .diagnostics import study_dataset
 from .notes import reviewer_notes
 from .parallel import MAX_WORKERS, Progress, run_all, silent
 from .published import published
+from .reproduction.study import reproduce
 
 TOLERANCES = {
     "n_train": 0,
@@ -42,17 +45,21 @@ def verify(
     depth: str = "full",
     seed: int = 0,
     proofs: bool = False,
+    experiments: bool = False,
     progress: Progress = silent,
 ) -> Json:
     """`depth` is "quick", "full" or "long". With `claim_ids`, those claims alone are checked, and no data set.
 
-    `own` holds a user's claims, which are then the default. With `proofs`, Coq checks their proofs too.
+    `own` holds a user's claims, which are then the default. With `proofs`, Coq checks their proofs too. With
+    `experiments`, the benchmark is run on the real cohorts.
     """
     own = dict(own or {})
     among, partial_run = CLAIMS | own, bool(claim_ids or own)
     chosen = [find_claim(claim_id, among).id for claim_id in dict.fromkeys(claim_ids)] or list(own or CLAIMS)
     if proofs:
         coq.require_coq()
+    for name in datasets.REAL if experiments else ():
+        datasets.require(name)
     names, left_out = _datasets(depth == "quick")
     if claim_ids:
         names, left_out = [], ["The data sets and the other claims were left out by --claim."]
@@ -96,8 +103,21 @@ def verify(
         "agreement": finished.get(AGREEMENT),
         "datasets": studies,
         "comparison": compare_with_paper(studies),
+        "experiments": _benchmark(progress) if experiments else None,
         "notes": [] if partial_run else reviewer_notes(studies),
     }
+
+
+def _benchmark(progress: Progress) -> Json:
+    """Of the runs only the gaps are kept: their times would make results.json differ from run to run."""
+    with tempfile.TemporaryDirectory(prefix="coxcert-") as folder:
+        whole = reproduce(list(datasets.REAL), Path(folder), progress=progress)
+    for study in whole["datasets"].values():
+        study["runs"] = {
+            method: [{key: run[key] for key in ("work", "gap")} for run in runs]
+            for method, runs in study["runs"].items()
+        }
+    return {key: whole[key] for key in ("seeds", "methods", "added", "datasets", "verdicts")}
 
 
 def passed(results: Json) -> bool:

@@ -1,0 +1,153 @@
+"""The claims, arranged by the statement that they belong to."""
+
+import re
+from typing import NamedTuple
+
+from ..document import Json
+from .formulas import OPERATORS
+from .numbers import number
+
+WEAKEST_FIRST = ("refuted", "undecided", "simulated", "sampled", "proved")
+ATTAINED = 0.999
+NUMBERED, UNNUMBERED, OURS, YOURS = HEADINGS = (
+    "The paper's numbered statements",
+    "What the paper uses without a number",
+    "Ours alone",
+    "Yours",
+)
+
+
+def is_sound(claim: Json) -> bool:
+    return claim["evidence"] not in ("refuted", "undecided")
+
+
+def whose(claim: Json) -> str:
+    return "yours" if claim["yours"] else "ours" if claim["ours"] else "paper"
+
+
+def weakest(claims: list[Json]) -> str:
+    evidence: str = min((claim["evidence"] for claim in claims), key=WEAKEST_FIRST.index)
+    return evidence
+
+
+class Line(NamedTuple):
+    """One claim, with our sharper form of it. It is `elsewhere` if the statement only repeats it."""
+
+    claim: Json
+    sharp: Json | None
+    elsewhere: bool
+
+    @property
+    def name(self) -> str:
+        return str(self.claim["id"] if self.elsewhere else self.claim["id"].rpartition("/")[2])
+
+    def _latex(self, claim: Json) -> str:
+        """The left side is left out, unless the right says nothing without it."""
+        lhs, rhs = claim["sides"]
+        needs_left = not re.search("[A-Za-z]", rhs) or (self.sharp and self.sharp["sides"][0] != self.claim["sides"][0])
+        return f"{lhs if needs_left else ''} {OPERATORS[claim['operator']]} {rhs}".strip()
+
+    @property
+    def bound(self) -> str:
+        """As LaTeX."""
+        return self._latex(self.claim)
+
+    @property
+    def best(self) -> str | None:
+        """As LaTeX, where a sharper form stands."""
+        return self._latex(self.sharp) if self.sharp and is_sound(self.sharp) else None
+
+    @property
+    def ratio(self) -> float | None:
+        return None if self.claim["operator"] == "==" else self.claim["tightness"]
+
+    @property
+    def best_in_words(self) -> str:
+        """What the ratio reached leaves for the best constant."""
+        if self.sharp and not is_sound(self.sharp):
+            return f"our sharper form is {self.sharp['evidence']}"
+        if not is_sound(self.claim):
+            return "–"
+        if self.claim["operator"] == "==":
+            return "an equality"
+        if "cases" in self.claim or not self.ratio or self.ratio < 0:
+            return "not sought"
+        if self.ratio >= ATTAINED:
+            return "the same"
+        lower = self.claim["operator"] in (">", ">=")
+        return f"at most {number(1 / self.ratio)} × it" if lower else f"at least {number(self.ratio)} × it"
+
+
+class Row(NamedTuple):
+    """`extras` are claims of ours on the statement that sharpen none of its own."""
+
+    number: str
+    heading: str
+    lines: list[Line]
+    extras: list[Json]
+
+    @property
+    def claims(self) -> list[Json]:
+        return [line.claim for line in self.lines]
+
+    @property
+    def evidence(self) -> str:
+        return weakest(self.claims)
+
+    @property
+    def evidence_in_full(self) -> str:
+        """Where its claims differ in their evidence, how many have which."""
+        kinds = [claim["evidence"] for claim in self.claims]
+        present = [kind for kind in WEAKEST_FIRST if kind in kinds]
+        return ", ".join(f"{kinds.count(kind)} {kind}" for kind in present) if len(present) > 1 else self.evidence
+
+    @property
+    def in_trouble(self) -> bool:
+        own = [claim for line in self.lines if not line.elsewhere for claim in (line.claim, line.sharp) if claim]
+        return not all(map(is_sound, [*own, *self.extras]))
+
+
+def _place(name: str) -> tuple[str, int] | None:
+    """Where a numbered statement stands in the paper; digits sort before the appendices' letters."""
+    found = re.fullmatch(r"\w+ (\w)\.(\d+)", name)
+    return (found[1], int(found[2])) if found else None
+
+
+def _row(name: str, members: list[Json], by_id: Json) -> Row:
+    main = [claim for claim in members if whose(claim) != "ours"] or members
+    lines = [Line(claim, None, claim["number"] != name) for claim in main]
+    if whose(main[0]) == "paper":
+        twins = (by_id.get(f"{claim['id']}-sharp") for claim in main)
+        lines = [
+            line._replace(sharp=twin if twin and twin["ours"] else None)
+            for line, twin in zip(lines, twins, strict=True)
+        ]
+    shown = {claim["id"] for line in lines for claim in (line.claim, line.sharp) if claim}
+    heading = {"yours": YOURS, "ours": OURS, "paper": NUMBERED if _place(name) else UNNUMBERED}[whose(main[0])]
+    lines.sort(key=lambda line: line.elsewhere)
+    return Row(name, heading, lines, [claim for claim in members if claim["id"] not in shown])
+
+
+def rows(claims: list[Json]) -> list[Row]:
+    """In the paper's order. A user's Lemma B.4 is not the paper's."""
+    members: dict[tuple[bool, str], list[Json]] = {}
+    for claim in claims:
+        for name in (claim["number"], *(() if claim["yours"] else claim["restated_in"])):
+            members.setdefault((claim["yours"], name), []).append(claim)
+    by_id = {claim["id"]: claim for claim in claims}
+    found = [_row(name, own, by_id) for (_, name), own in members.items()]
+    return sorted(found, key=lambda row: (HEADINGS.index(row.heading), row.heading == NUMBERED and _place(row.number)))
+
+
+def as_cells(table: list[Row]) -> list[list[object]]:
+    """One line for each claim, for a spreadsheet."""
+    head = ["statement", "claim", "whose", "evidence", "bound", "best bound", "evidence of the best", "ratio reached"]
+    return [list(head)] + [
+        [
+            *(row.number, line.claim["id"], whose(line.claim), line.claim["evidence"]),
+            *(line.claim["sides"][1], line.sharp["sides"][1] if line.sharp and line.best else line.best_in_words),
+            *(line.sharp["evidence"] if line.sharp else "", line.ratio),
+        ]
+        for row in table
+        for line in row.lines
+    ]
