@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+SERIOUS = ("serious", "critical")
 
 
 @pytest.fixture
@@ -65,7 +66,7 @@ def open_page():
         flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
         browser = playwright.chromium.launch(executable_path=program, args=flags)
 
-        def visit(path, width=1280, height=800):
+        def visit(path, width=1280, height=800, check_access=False):
             page = browser.new_page(viewport={"width": width, "height": height})
             trouble = []
             page.on(
@@ -77,6 +78,11 @@ def open_page():
             assert trouble == []
             assert page.evaluate("document.documentElement.scrollWidth") <= width
             assert page.locator("script, merror").count() == 0
+            if check_access:
+                from axe_playwright_python.sync_playwright import Axe
+
+                found = Axe().run(page).response["violations"]
+                assert [(one["id"], one["nodes"][0]["html"]) for one in found if one["impact"] in SERIOUS] == []
             return page
 
         yield visit

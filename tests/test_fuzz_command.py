@@ -91,7 +91,7 @@ def test_the_page_shows_text_as_text_and_is_drawn_again_from_the_json(cli, open_
     first = page.read_bytes()
     page.unlink()
     assert cli("render", "out")[0] == 0 and page.read_bytes() == first
-    assert shown in open_page(page, width=390).inner_text("body")
+    assert shown in open_page(page, width=390, check_access=True).inner_text("body")
 
 
 @pytest.mark.parametrize(

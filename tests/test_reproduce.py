@@ -1,13 +1,17 @@
 """`coxcert reproduce`, whole, on the smallest cohort."""
 
+import copy
 import json
 import signal
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from coxcert.cohorts import datasets
+from coxcert.reports.pages.render import render
+from coxcert.reports.studies import verify
 from coxcert.reports.studies.reproduction import study, tables, verdicts
 from coxcert.reports.studies.reproduction.runs import Task
 
@@ -37,6 +41,16 @@ def test_the_gaps_are_the_papers(tuned):
         assert abs(np.log(nwtco["median_gap"][method] / published)) < np.log(2 if method == "softplus" else 3)
         assert len(nwtco["tuning"][method]["candidates"]) == 12
     assert nwtco["median_gap"]["newton"] < 1e-12
+
+
+@needs_data
+def test_the_report_can_include_the_benchmark(tuned, monkeypatch):
+    monkeypatch.setattr(verify, "reproduce", lambda *_, **__: copy.deepcopy(tuned[1]))
+    experiments = verify._benchmark(lambda *_: None)
+    assert "seconds" not in json.dumps(experiments)
+    results = json.loads((Path(__file__).parent / "released/139e3d6/verify/results.json").read_text(encoding="utf-8"))
+    page = render(results | {"experiments": experiments})
+    assert "on NWTCO, 5 of its 5 median gaps" in page and "coxcert reproduce --dataset all" in page
 
 
 @needs_data
