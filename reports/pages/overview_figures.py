@@ -14,7 +14,7 @@ from .figures import COLOURS, GREY, canvas, log10
 from .numbers import number, power_of_ten
 
 # The maps' one scale, in powers of ten of error / bound. Its colours darken steadily, so it also reads in grey.
-DECADES = np.arange(-7, 1)
+DECADES = list(range(-7, 1))
 SHADES = colormaps["YlGnBu"].resampled(len(DECADES) + 1)
 SCALE = BoundaryNorm(DECADES, SHADES.N, extend="both")
 
@@ -124,5 +124,5 @@ def heat_maps(grids: dict[str, Json], columns: int) -> Markup:
             _heat_map(axes, grid, title, first=column == 0)
         key = picture.figure.add_axes((0.55 / width, 0.4 / height, 3.3 / width, 0.12 / height))
         bar = picture.figure.colorbar(axes.collections[0], key, orientation="horizontal", label="error ÷ bound")
-        bar.set_ticks(DECADES.tolist(), labels=[power_of_ten(power) if power else "1" for power in DECADES], size=8)
+        bar.set_ticks(DECADES, labels=[power_of_ten(power) if power else "1" for power in DECADES], size=8)
     return picture.svg

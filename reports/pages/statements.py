@@ -141,8 +141,17 @@ def rows(claims: list[Json]) -> list[Row]:
 
 def as_cells(table: list[Row]) -> list[list[object]]:
     """One line for each claim, for a spreadsheet."""
-    head = ["statement", "claim", "whose", "evidence", "bound", "best bound", "evidence of the best", "ratio reached"]
-    return [list(head)] + [
+    head: list[object] = [
+        "statement",
+        "claim",
+        "whose",
+        "evidence",
+        "bound",
+        "best bound",
+        "evidence of the best",
+        "ratio reached",
+    ]
+    return [head] + [
         [
             *(row.number, line.claim["id"], whose(line.claim), line.claim["evidence"]),
             *(line.claim["sides"][1], line.sharp["sides"][1] if line.sharp and line.best else line.best_in_words),

@@ -1,5 +1,6 @@
 """The study behind `coxcert verify`: every claim, the solver against the reference, and the paper's data sets."""
 
+import math
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -127,7 +128,7 @@ def passed(results: Json) -> bool:
 
 def _cost(claim: Claim) -> float:
     """Each hypothesis gets a search of its own."""
-    return (2 + len(claim.hypotheses)) * MINIMISER_COST.get(claim.setting, 1) ** 0.5 / 2
+    return (2 + len(claim.hypotheses)) * math.sqrt(MINIMISER_COST.get(claim.setting, 1)) / 2
 
 
 def _effort(depth: str) -> Effort:
