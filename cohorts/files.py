@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..solver.arrays import Ints
-from .limits import require_memory
+from .limits import BYTES_PER_CELL, require_memory
 from .readers import parquet
 from .readers.formats import read_table
 from .readers.table import Table
@@ -17,8 +17,6 @@ from .schema.columns import Columns
 from .schema.mending import settle
 from .schema.selecting import Selection
 from .schema.survey import survey
-
-BYTES_PER_CELL = 20
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,9 @@ MAX_LEVELS = 1000
 MAX_FILE_COLUMNS = 100_000
 # Squares and products of larger numbers overflow.
 MAX_SIZE = 1e100
+# While it is read, each cell has an offset, a number and a place in the model matrix.
+BYTES_PER_CELL = 20
+TOO_LARGE = "Convert it to Parquet, which can be fitted out of core."
 MAX_UNPACKED_BYTES = 2 << 30
 MAX_SHEET_ROWS, MAX_SHEET_COLUMNS = 1_048_576, 16_384
 
@@ -47,10 +50,7 @@ def require_memory(needed: int, subject: str, remedy: str) -> None:
 
 def require_unpacked_size(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"It unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB. Convert it to Parquet, which can "
-            "be fitted out of core."
-        )
+        raise InputError(f"It unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB. {TOO_LARGE}")
 
 
 def require_file_width(count: int) -> None:

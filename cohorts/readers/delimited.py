@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ..errors import InputError, Problem
-from ..limits import require_file_width, require_memory
+from ..limits import BYTES_PER_CELL, TOO_LARGE, require_file_width, require_memory
 from ..spelling import INVISIBLE, tidy
 from .encodings import decode
 from .table import HEADER_SEARCH_ROWS, Header, Table, and_more, header_score
@@ -23,9 +23,8 @@ HEAD_CHARACTERS = 4_000_000
 ROWS_AT_ONCE = 20_000
 # Beyond this many rows of the wrong length, the rest is not worth reading.
 MAX_MISFITS = 1001
-# Reading holds the text a few times over, and each cell has an offset, a number and a place in the model matrix.
-TEXT_COPIES, BYTES_PER_CELL = 4, 20
-TOO_LARGE = "Convert it to Parquet, which can be fitted out of core."
+# Reading holds the text a few times over.
+TEXT_COPIES = 4
 
 
 @contextmanager

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import InputError
-from ..limits import require_memory, require_unpacked_size
+from ..limits import TOO_LARGE, require_memory, require_unpacked_size
 from ..request import Request
 from . import parquet, parquet_folder
-from .delimited import TEXT_COPIES, TOO_LARGE, read_delimited
+from .delimited import TEXT_COPIES, read_delimited
 from .table import Table
 
 CHUNK_BYTES = 1 << 24

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..errors import InputError
-from ..limits import require_file_width, require_memory
+from ..limits import TOO_LARGE, require_file_width, require_memory
 from ..spelling import tidy
 from .encodings import decode
 from .frames import column_of
@@ -25,7 +25,7 @@ Reader = Callable[[bytes, Header], pd.DataFrame]
 
 def read_statistical(data: bytes, kind: str, encoding: str | None) -> Table:
     header = Header([])
-    require_memory(16 * len(data), "Reading it", "Convert it to Parquet, which can be fitted out of core.")
+    require_memory(16 * len(data), "Reading it", TOO_LARGE)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
