@@ -12,7 +12,7 @@ from coxcert.checks.attacking.witness import Witness, load_witness
 from coxcert.checks.runner import QUICK, check_claim
 from coxcert.checks.verdict import Status, compare, judge
 from coxcert.theory import quantities as Q
-from coxcert.theory.claim import POSITIVE, Mutant, algebra, false_bounds, relation, textbook
+from coxcert.theory.claim import POSITIVE, Mutant, algebra, false_bounds, ranges, relation, textbook
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.claims.paper_a_2_smoothness_and_noise import OPTIMUM_CONDITION
 from coxcert.theory.instances import Atom, CoxInstance, Group, LawInstance, MixtureInstance, Point, Row, from_json
@@ -37,6 +37,13 @@ def test_an_excess_in_the_fortieth_digit_is_a_violation():
 def test_unmet_hypotheses_are_no_pass():
     assert judge(GRADIENT, replace(ATTAINING, q=Fraction(6, 7))).status is Status.HOLDS
     assert judge(GRADIENT, replace(ATTAINING, q=Fraction(6, 7) + Fraction(1, 10**60))).status is Status.UNMET
+
+
+def test_a_point_outside_a_scalar_claims_domain_refutes_nothing():
+    (x,) = Q.variables("x")
+    claim = replace(CLAIMS["A.3/secant"], statement=relation(x**2, "<", x), domain=ranges(x=(0, 1)))
+    statuses = [judge(claim, Point(("x",), (value,))).status for value in (-1.0, 0.0, 0.5, 2.0)]
+    assert statuses == [Status.UNMET, Status.UNMET, Status.HOLDS, Status.UNMET]
 
 
 def test_rounding_is_no_violation_and_an_undefined_bound_is_undecided():

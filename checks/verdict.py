@@ -74,7 +74,7 @@ def sides(relation: Relation, measures: Any) -> Sides:
 
 
 def unmet_hypotheses(claim: Claim, measures: Any) -> list[str]:
-    return [name for name, condition in claim.hypotheses.items() if not sides(condition, measures).satisfied]
+    return [name for name, condition in claim.conditions.items() if not sides(condition, measures).satisfied]
 
 
 def _screened(instance: Instance | Screened) -> Screened:

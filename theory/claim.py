@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import sympy as sp
@@ -106,6 +107,13 @@ class Claim:
     @property
     def conclusions(self) -> tuple[Relation, ...]:
         return (self.statement, *self.also)
+
+    @cached_property
+    def conditions(self) -> dict[str, Relation]:
+        """All that an instance must meet: the hypotheses, and a scalar claim's ranges."""
+        pairs = (pair for variable, lower, upper in self.domain for pair in ((lower, variable), (variable, upper)))
+        ends = {f"{a} < {b}": relation(a, "<", b) for a, b in pairs if not (a.is_infinite or b.is_infinite)}
+        return {**ends, **self.hypotheses}
 
     @property
     def narrowings(self) -> list[str]:

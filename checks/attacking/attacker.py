@@ -8,7 +8,7 @@ import sympy as sp
 from ...theory.claim import Claim, Mutant, relation
 from ...theory.instances import Instance
 from ...theory.reference.measure import Screened
-from ..verdict import Status, compare, judge, sides
+from ..verdict import Status, compare, judge, sides, unmet_hypotheses
 from .coverage import Coverage
 from .families import Needs
 from .search import Finding, Start, build, related_starts, saved_starts, search
@@ -76,7 +76,7 @@ class Attacker:
         fate, needs = Fate.UNDEFINED, Needs.of(self.claim)
         for known in (*self.pool, *filter(None, (build(start, needs) for start in self.starts))):
             with suppress(ArithmeticError):
-                if all(sides(condition, known).satisfied for condition in self.claim.hypotheses.values()):
+                if not unmet_hypotheses(self.claim, known):
                     if is_stricter(self.claim, rhs, known):
                         return Fate.SURVIVED
                     fate = Fate.NOT_STRICTER

@@ -17,7 +17,7 @@ HOPELESS = 60
 
 def screened_score(claim: Claim, known: Screened) -> float:
     """The ratio where the hypotheses hold; below -1 elsewhere, and the lower the further they are from holding."""
-    for condition in claim.hypotheses.values():
+    for condition in claim.conditions.values():
         compared = sides(condition, known)
         if not compared.satisfied:
             return -1.5 - float(compared.excess / ((abs(compared.small) + abs(compared.large)) or 1))
