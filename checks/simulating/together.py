@@ -39,10 +39,7 @@ def _side_by_side(tables: list[Floats]) -> Floats:
 def _joined(iterations: Sequence[Iteration]) -> Iteration:
     joined = copy(iterations[0])
     for name in _BY_RUN:
-        parts = [
-            np.broadcast_to(value := getattr(one, name), np.broadcast_shapes(np.shape(value), one.steps.shape))
-            for one in iterations
-        ]
+        parts = [np.zeros_like(one.steps) + getattr(one, name) for one in iterations]
         # With the runs as the contiguous axis, NumPy's inner loops are long.
         setattr(joined, name, np.asfortranarray(np.concatenate(parts)))
     joined.shifts, joined.importance = (

@@ -95,11 +95,9 @@ def _constants(results: Json) -> Iterator[Finding]:
     ]
     sharper = [(line.claim, line.sharp) for line in lines if line.sharp and line.best]
     if sharper:
-        evidence = listed(
-            [kind for kind in reversed(WEAKEST_FIRST) if any(sharp["evidence"] == kind for _, sharp in sharper)]
-        )
+        evidence = " or ".join(sorted({sharp["evidence"] for _, sharp in sharper}))
         parts: list[str | Link] = [Link(f"{len(sharper)} of the paper's bounds can be sharpened", "statements")]
-        parts.append(f" ({evidence.replace(' and ', ' or ')} in this run)")
+        parts.append(f" ({evidence} in this run)")
         gains = [
             (sharp["tightness"] / claim["tightness"], claim)
             for claim, sharp in sharper
@@ -161,12 +159,11 @@ def _tables(results: Json) -> Iterator[Finding]:
         studies[name]["title"] for name, own in figures.items() if not all(one["matches"] for one in own.values())
     ]
     conditions = any(one["matches"] is False for one in results["comparison"]["conditions_hold"].values())
-    where = f"all {len(studies)} data sets" if len(studies) == 5 else f"the {len(studies)} data sets run"
     facts = "sizes, reference losses and slopes"
     lead = (
         f"The paper's {facts} DIFFER from ours on {listed(differing)}"
         if differing
-        else f"The paper's {facts} reproduce on {where}"
+        else f"The paper's {facts} reproduce on all {len(studies)} data sets run"
     )
     parts: list[str | Link] = [
         Link(lead, "experiments"),
@@ -192,10 +189,8 @@ def _hypotheses(results: Json) -> Iterator[Finding]:
     outside = [own for own in facts if own["step_excess"] > 1 or own["ball_leavers"] > 1 / 2]
     cells = [cell for study in studies for row in study["map"]["cells"] for cell in row]
     failing = sum(cell["state"] == "fails" for cell in cells)
-    verdict = f"fail at {failing}" if failing else "hold at all"
-    maps = Link(
-        f"Theorem 4.1's bounds {verdict} of the {len(cells)} (δ,\u00a0ρ) tried".replace("all of the", "all"), "maps"
-    )
+    verdict = f"fail at {failing} of the" if failing else "hold at all"
+    maps = Link(f"Theorem 4.1's bounds {verdict} {len(cells)} (δ,\u00a0ρ) tried", "maps")
     met = f", of which {sum(cell['hypotheses_hold'] for cell in cells)} meet its hypotheses."
     tone = "bad" if any(cell["state"] == "fails" and cell["hypotheses_hold"] for cell in cells) else "plain"
     if not outside:
