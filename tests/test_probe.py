@@ -32,7 +32,11 @@ def short_search(monkeypatch):
         ("B.4/gradient", ["--bound", "1.9*X*rho*kappa"]),
         ("B.4/gradient", ["--bound", "3*X^2*rho*kappa"]),
         ("B.4/gradient", ["--bound", "3*X*rho*min(kappa, 40)"]),
-        ("B.2/reweighting", ["--bound", "osc_f*tanh(osc_a/4)*min(1, 0.98 + (osc_a - 3)**2)"]),
+        # So narrow a band takes the whole default budget to find reliably.
+        (
+            "B.2/reweighting",
+            ["--bound", "osc_f*tanh(osc_a/4)*min(1, 0.98 + (osc_a - 3)**2)", "--budget", probing.BUDGET],
+        ),
         ("B.3/envelope", ["--bound", "kappa*(1 + epsilon**2/4)"]),
         ("B.2/gradient", ["--drop", "window"]),
         ("A.3/secant", ["--bound", "d**2/100"]),
@@ -56,6 +60,7 @@ def test_a_false_bound_gets_a_small_counterexample_that_replays(cli, claim, opti
         ("A.2/smoothness", "(L_R + min(K, 2)*(H + (G**2 + 1)/4))/rho"),
         ("B/group-count", "8"),
         ("B/group-count", "100"),
+        ("B.2/gradient", "X*L_q**2*r**2*min(1, 10/K)"),
         ("B.1/gradient", "2*X*r*min(L_q, 1e15)"),
         ("B.4/gradient", "1.998*X*rho*kappa"),
         ("B.4/gradient", "2*X*rho*min(kappa, 1e25)"),

@@ -15,7 +15,7 @@ from ...theory.claim import Claim, Range
 from ...theory.instances import Atom, CoxInstance, Group, Instance, LawInstance, MixtureInstance, Row, Vector
 from ...theory.reference.measure import Screened
 from .admissible import Hypotheses, mentions, point_in, with_levels
-from .knobs import Knobs
+from .knobs import Knobs, position_of
 
 # With x = (THIN * z, y) and beta = (1 / THIN, 0), the predictor z and the direction y are chosen independently.
 THIN = 2.0**-14
@@ -217,18 +217,38 @@ def _mixture(shape: tuple[int, ...], copied: bool, knobs: Knobs, needs: Needs) -
     return _tuned(knobs, needs, instance)
 
 
-_COHORTS: dict[str, Callable[[Knobs], CoxInstance]] = {
+_SHORT: dict[str, Callable[[Knobs], CoxInstance]] = {
     "two times": partial(_two_times, split_stayers=False),
     "one time": _one_time,
     "split stayers": partial(_two_times, split_stayers=True),
     "heavy pair": _heavy_pair,
     "tied": _tied,
     "staircase": partial(_staircase, lengths=(1, 2, 3, 4, 5)),
+}
+
+
+def _long_tail(knobs: Knobs) -> CoxInstance:
+    """A short cohort a million times over, whose last few subjects fail one by one: the same errors, in many groups."""
+    cohort, length = knobs.choice(list(_SHORT.values())), knobs.choice((12, 24, 48, 96))
+    instance = cohort(knobs)
+    *rows, last = (replace(row, count=row.count * 10**6) for row in instance.rows)
+    tail = (Row(last.time + step + 1, True, last.x) for step in range(length))
+    return replace(instance, rows=(*rows, replace(last, count=last.count - length), *tail))
+
+
+def with_long_tail(family: str, point: Vector) -> tuple[str, Vector] | None:
+    """The family and the point of the same cohort with the longest tail, if it is a short one."""
+    if family not in _SHORT:
+        return None
+    return "long tail", (position_of(list(_SHORT).index(family), len(_SHORT)), 1.0, *point)
+
+
+LONG_FAMILIES: dict[str, Callable[[Knobs], CoxInstance]] = {
     "front loaded": _front_loaded,
     "many times": partial(_staircase, lengths=(8, 12, 16, 24, 40, 72, 130)),
+    "long tail": _long_tail,
 }
-LONG_FAMILIES = ("front loaded", "many times")
-_COX: dict[str, Family] = {name: partial(_cox, cohort) for name, cohort in _COHORTS.items()}
+_COX: dict[str, Family] = {name: partial(_cox, cohort) for name, cohort in (_SHORT | LONG_FAMILIES).items()}
 # By setting, simplest first, so that a counterexample is found in the simplest family that has one.
 FAMILIES: dict[str, dict[str, Family]] = {
     "scalar": {"point": _scalar},

@@ -24,6 +24,11 @@ def _logs(*sizes: float | None) -> list[float | None]:
     return [None if size is None else math.log(size) for size in sizes]
 
 
+def position_of(index: int, count: int) -> float:
+    """The coordinate at which `Knobs.choice` takes this one of so many options."""
+    return MARGIN + (1 - 2 * MARGIN) * (index + 0.5) / count
+
+
 class Knobs:
     """Reads the coordinates one after another.
 

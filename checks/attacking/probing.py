@@ -19,7 +19,7 @@ from .search import Finding, related_starts, search
 from .simplify import simplify
 from .witness import Witness, variant
 
-BUDGET = 20_000
+BUDGET = 16_000
 RANDOM_INSTANCES = 160
 
 

@@ -19,7 +19,7 @@ from ...theory.instances import CoxInstance, Instance
 from ...theory.reference.measure import Screened
 from ..verdict import Status, confirmed_ratio, judge
 from .coverage import Coverage
-from .families import FAMILIES, LONG_FAMILIES, Needs
+from .families import FAMILIES, LONG_FAMILIES, Needs, with_long_tail
 from .knobs import Knobs
 from .scoring import promise, screened_score
 
@@ -104,7 +104,7 @@ class _Search:
         # The optimisers climb the scores. They are the ratios, unless the bound was changed.
         self.ratios: dict[Start, float] = {}
         self.scores: dict[Start, float] = {}
-        self.elites: dict[str, dict[tuple[str, int], Start]] = {family: {} for family in FAMILIES[claim.setting]}
+        self.elites: dict[str, dict[str, dict[int, Start]]] = {family: {} for family in FAMILIES[claim.setting]}
         self.violation: Finding | None = None
         self.budget = np.inf
 
@@ -138,10 +138,10 @@ class _Search:
             self.scores[start] *= promise(self.claim, self.original, known)
         # A bin for each quantity in the bound, finest near 1. Keeping the best point of every bin follows the ratio
         # along each quantity's whole range, and so finds a bound that fails only in a narrow band.
-        elites = self.elites[start.family]
         for name in self.in_bound if score > 0 else ():
             if size := abs(values.get(name, 0)):
-                niche = name, round(NICHES_PER_E_FOLD * math.asinh(math.log(size)))
+                elites = self.elites[start.family].setdefault(name, {})
+                niche = round(NICHES_PER_E_FOLD * math.asinh(math.log(size)))
                 elites[niche] = max(elites.get(niche, start), start, key=self.scores.__getitem__)
 
     def ranked(self, family: str | None = None) -> list[Start]:
@@ -163,21 +163,36 @@ class _Search:
 
         best = np.reshape([padded(start) for start in self.ranked(family)[:2]], (-1, size))
         population = np.vstack([best, rng.random((10 + 2 * size, size))])
-        self.budget = 0.4 * budget
+        self.budget = 0.3 * budget
         with suppress(_Finished):
             differential_evolution(loss, bounds, init=population, maxiter=10**6, tol=0, polish=False, seed=rng)
-        self.budget = 0.35 * budget
+        self.budget = 0.5 * budget
         with suppress(_Finished):
-            while self.violation is None and (elites := list(self.elites[family].values())):
-                parent = np.array(padded(elites[rng.integers(len(elites))]))
-                loss(np.clip(parent + (rng.random(size) < 0.5) * spread(size), 0, 1))
-        self.budget = 0.25 * budget
+            while self.violation is None and (quantities := list(self.elites[family].values())):
+                elites = [start for _, start in sorted(quantities[rng.integers(len(quantities))].items())]
+                # Two good points of the same quantity: the ridge between them holds the bins that lie between.
+                pairs = (rng.integers(len(elites), size=2) for _ in range(2))
+                one, other = (
+                    np.array(padded(max((elites[i] for i in pair), key=self.scores.__getitem__))) for pair in pairs
+                )
+                along = rng.uniform(-0.2, 1.2) * (other - one) if rng.random() < 0.5 else 0
+                loss(np.clip(one + along + (rng.random(size) < 0.4) * spread(size) / (1 + 9 * np.any(along)), 0, 1))
+        self.budget = 0.2 * budget
         with suppress(_Finished):
             while self.violation is None and (ranked := self.ranked(family)):
                 centre = np.array(padded(ranked[0]))
                 simplex = np.clip(np.vstack([centre, centre + spread(size, size)]), 0, 1)
                 options = {"initial_simplex": simplex, "adaptive": True, "xatol": 1e-5, "fatol": 1e-7}
                 minimize(loss, centre, method="Nelder-Mead", bounds=bounds, options=options)
+
+    def lengthen(self) -> None:
+        """Long cohorts are too costly to search well, so the best short one of each family is tried with a tail."""
+        best = (ranked[0] for family in self.elites if (ranked := self.ranked(family)))
+        self.budget = np.inf
+        with suppress(_Finished):
+            for start in best if self.violation is None else ():
+                if longer := with_long_tail(*start):
+                    self.score(Start(*longer))
 
     def best_confirmed(self) -> Finding:
         found = Finding()
@@ -218,6 +233,8 @@ def search(
         affordable = share * budget / len(families) >= LEAST_FOR_LONG * MINIMISER_COST.get(claim.setting, 1)
         order = [family for family in families if affordable or family not in LONG_FAMILIES]
         if share == ROUNDS[-1]:
+            if affordable:
+                state.lengthen()
             order = list(dict.fromkeys(start.family for start in state.ranked() if start.family in order))[:2]
         for family in order:
             if state.violation is None:
