@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
-from coxcert.checks.attacking import fuzzing
+from coxcert.checks.conformance.agreement import writable_cohorts
 from coxcert.checks.conformance.bridge import solver_risk_sets
 from coxcert.solver.fitting import sweep
 from coxcert.solver.fitting.blocks import Block, Columns
@@ -20,7 +20,6 @@ from coxcert.solver.fitting.fast import fit_exactly
 from coxcert.solver.fitting.layout import arrange
 from coxcert.solver.fitting.likelihood import CohortLikelihood
 from coxcert.solver.fitting.partitioned import PartitionedLikelihood
-from coxcert.theory.claims import CLAIMS
 from coxcert.theory.reference.measure import measure
 
 
@@ -140,7 +139,7 @@ def certificate_at(likelihood, ridge, beta):
 
 def test_the_solvers_certificate_covers_the_references_truth():
     certified = 0
-    for instance in fuzzing.draw(CLAIMS["certificate/distance"], 150, 0):
+    for instance in writable_cohorts("certificate/distance", 150, 0):
         risk, truth = solver_risk_sets(instance), measure(instance)
         counts = [row.count for row in instance.rows]
         columns = (

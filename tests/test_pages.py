@@ -90,14 +90,15 @@ def test_a_clean_run_has_six_findings_that_keep_the_paper_and_us_apart():
     found = sentences(edited({}))
     assert len(found) == 6
     assert found[0].startswith("Of the paper's 45 claims: 2 proved, 33 sampled, 10 simulated; of our 19 claims")
-    assert "B.2/curvature, by a factor of 7.3" in found[2]
+    # The ratios stored for that claim and for its sharp form are 0.399 and 0.996.
+    assert "4.1/curvature, by a factor of 2.5" in found[2]
 
 
 def test_bad_news_comes_first_and_a_refuted_bound_improves_nothing():
-    results = edited({"B.2/curvature-sharp": "refuted", "B.4/gradient": "undecided"})
+    results = edited({"4.1/curvature-sharp": "refuted", "B.4/gradient": "undecided"})
     found = sentences(results)
-    assert found[0] == "Our B.2/curvature-sharp is refuted; the paper's B.4/gradient is undecided."
-    assert found[2].startswith("13 of the paper's bounds") and "B.2/curvature" not in found[2]
+    assert found[0] == "Our 4.1/curvature-sharp is refuted; the paper's B.4/gradient is undecided."
+    assert found[2].startswith("13 of the paper's bounds") and "4.1/curvature" not in found[2]
     assert not any("None refuted" in sentence for sentence in found)
     assert "our sharper form is refuted" in summary(results)
 

@@ -61,7 +61,7 @@ def _discrepancies(instance: CoxInstance, reference: Any) -> dict[str, float]:
     return found
 
 
-def _cohorts(claim_id: str, count: int, seed: int) -> list[CoxInstance]:
+def writable_cohorts(claim_id: str, count: int, seed: int) -> list[CoxInstance]:
     """The solver needs a row for each subject, so the vast cohorts are passed over."""
     drawn = fuzzing.draw(CLAIMS[claim_id], count + count // 5 + 2, seed)
     return [one for one in drawn if isinstance(one, CoxInstance) and screened(one).N < MOST_SUBJECTS][:count]
@@ -69,7 +69,7 @@ def _cohorts(claim_id: str, count: int, seed: int) -> list[CoxInstance]:
 
 def check_agreement(count: int, seed: int) -> dict[str, Any]:
     """The largest discrepancy in each quantity over the claims' own instances."""
-    pool = [instance for source in SOURCES for instance in _cohorts(source, count, seed)]
+    pool = [instance for source in SOURCES for instance in writable_cohorts(source, count, seed)]
     worst: dict[str, float] = {}
     for instance in pool:
         for name, value in discrepancies(instance).items():
