@@ -190,7 +190,7 @@ def _hypotheses(results: Json) -> Iterator[Finding]:
     cells = [cell for study in studies for row in study["map"]["cells"] for cell in row]
     failing = sum(cell["state"] == "fails" for cell in cells)
     verdict = f"fail at {failing} of the" if failing else "hold at all"
-    maps = Link(f"Theorem 4.1's bounds {verdict} {len(cells)} (δ,\u00a0ρ) tried", "maps")
+    maps = Link(f"Theorem 4.1's bounds {verdict} {len(cells)} pairs of δ and ρ tried", "maps")
     met = f", of which {sum(cell['hypotheses_hold'] for cell in cells)} meet its hypotheses."
     tone = "bad" if any(cell["state"] == "fails" and cell["hypotheses_hold"] for cell in cells) else "plain"
     if not outside:
