@@ -80,10 +80,16 @@ def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL, among: Mappi
             values = tuple(float(sp.Rational(value)) for value in proof.counterexample.values())
             worst = max(worst, violation(claim, Point(tuple(proof.counterexample), values)), key=attrgetter("refuted"))
 
-    if worst.refuted:
-        worst = violation(claim, simplify(claim, worst, Needs.of(claim), seed))
-
     attacks = {mutant: attacker.attack(mutant, effort.mutant_budget) for mutant in claim.mutants}
+    hypotheses = [_hypothesis_entry(claim, name, attacks, attacker, effort) for name in claim.hypotheses]
+    # Where no long search has left its points, a short one has to stand in.
+    budget = effort.generated_budget if claim.id in saved_starts() else effort.tightness_budget
+    fates = [] if worst.refuted else [(one, *attacker.fate(one.rhs, budget)) for one in generated_mutants(claim)]
+    worst = worst if worst.refuted else attacker.stumbled_on() or worst
+    if worst.refuted:
+        # A false bound has no slack to show.
+        worst, fates = violation(claim, simplify(claim, worst, Needs.of(claim), seed)), []
+
     steps = [step_entry(claim, step, admissible) for step in claim.steps]
     doubts = {
         f"only {len(admissible)} of the {effort.instances} instances needed were admissible": len(admissible)
@@ -93,18 +99,14 @@ def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL, among: Mappi
     }
     mutants = [mutant_entry(claim, mutant, found.refuted, found.ratio) for mutant, found in attacks.items()]
     proved = bool(proofs) and all(proof.outcome is Outcome.PROVED for proof in proofs)
-    # A false bound has no slack to show.
-    generated = [] if worst.refuted else generated_mutants(claim)
-    # Where no long search has left its points, a short one has to stand in.
-    budget = effort.generated_budget if claim.id in saved_starts() else effort.tightness_budget
     return {
         **describe(claim),
         **conclude(Evidence.PROVED if proved else Evidence.SAMPLED, worst.refuted, doubts, mutants, steps),
         "instances": len(admissible),
         "informative": sum(_ratio(verdicts[known]) > TRIVIAL_RATIO for known in admissible),
         "tightness": worst.ratio,
-        "hypotheses": [_hypothesis_entry(claim, name, attacks, attacker, effort) for name in claim.hypotheses],
-        "generated_mutants": [generated_entry(claim, one, *attacker.fate(one.rhs, budget)) for one in generated],
+        "hypotheses": hypotheses,
+        "generated_mutants": [generated_entry(claim, *fate) for fate in fates],
         "coverage": attacker.coverage.to_json(),
         "points": [point for known in admissible if (point := _point(verdicts[known]))],
         "worst_point": _point(judge(claim, worst.instance)) if worst.instance else None,

@@ -8,6 +8,8 @@ import pytest
 import sympy as sp
 
 from coxcert.checks.attacking import fuzzing
+from coxcert.checks.attacking.attacker import Attacker
+from coxcert.checks.attacking.search import Finding
 from coxcert.checks.attacking.witness import Witness, load_witness
 from coxcert.checks.runner import QUICK, check_claim
 from coxcert.checks.verdict import Status, compare, judge
@@ -44,6 +46,14 @@ def test_a_point_outside_a_scalar_claims_domain_refutes_nothing():
     claim = replace(CLAIMS["A.3/secant"], statement=relation(x**2, "<", x), domain=ranges(x=(0, 1)))
     statuses = [judge(claim, Point(("x",), (value,))).status for value in (-1.0, 0.0, 0.5, 2.0)]
     assert statuses == [Status.UNMET, Status.UNMET, Status.HOLDS, Status.UNMET]
+
+
+def test_a_counterexample_that_turns_up_in_a_mutants_search_refutes_the_claim(monkeypatch):
+    monkeypatch.setattr(Attacker, "tightest", lambda *_: Finding())
+    sharp = CLAIMS["B.4/gradient-sharp"]
+    false = sharp.mutated(Mutant(rhs=sharp.rhs * (1 - sp.Rational(1, 10**4))))
+    assert {judge(false, instance).status for instance in fuzzing.draw(false, 5, 0)} == {Status.HOLDS}
+    assert check_claim(false, effort=replace(QUICK, instances=5))["evidence"] == "refuted"
 
 
 def test_rounding_is_no_violation_and_an_undefined_bound_is_undecided():

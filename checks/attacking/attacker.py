@@ -40,7 +40,7 @@ class Attacker:
     def __init__(self, claim: Claim, pool: list[Screened], seed: int) -> None:
         self.claim, self.pool, self.seed = claim, pool, seed
         self.starts: list[Start] = list(saved_starts().get(claim.id, {}).values()) or related_starts(claim)
-        self.coverage = Coverage(claim)
+        self.coverage, self._endings = Coverage(claim), list[Instance]()
         for known in pool:
             self.coverage.add(known)
 
@@ -52,7 +52,13 @@ class Attacker:
         return Finding() if is_identity and not found.refuted else found
 
     def search(self, mutant: Mutant, budget: int) -> Finding:
-        return search(self.claim.mutated(mutant), budget, self.seed, starts=self.starts, original=self.claim)
+        found = search(self.claim.mutated(mutant), budget, self.seed, starts=self.starts, original=self.claim)
+        self._endings += [found.instance] if found.instance else []
+        return found
+
+    def stumbled_on(self) -> Finding | None:
+        """Where a search against a mutant ended, the claim itself may fail too."""
+        return next((found for one in self._endings if (found := violation(self.claim, one)).refuted), None)
 
     def attack(self, mutant: Mutant, budget: int) -> Finding:
         """Try the starts, then the drawn instances, and search only if both fail."""
