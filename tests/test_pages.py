@@ -120,6 +120,13 @@ def test_the_summary_has_one_row_for_each_statement():
     assert {"|".join(row).count("|") for row in rows} == {6}
 
 
+def test_a_proof_of_less_than_the_paper_states_is_marked_in_its_row():
+    results = edited({"3.3/rate": "proved"})
+    next(claim for claim in results["claims"] if claim["id"] == "3.3/rate")["narrower"] = ["Finite laws."]
+    assert "| Corollary 3.3 | proved (narrower scope) |" in summary(results)
+    assert "| Lemma A.3 | proved |" in summary(results)
+
+
 def test_the_graph_has_no_implied_edge_and_none_behind_a_box():
     claims = edited({})["claims"]
     edges, layout = graph.edges(claims), graph.layout(claims)

@@ -163,7 +163,7 @@ def _tables(results: Json) -> Iterator[Finding]:
     lead = (
         f"The paper's {facts} DIFFER from ours on {listed(differing)}"
         if differing
-        else f"The paper's {facts} reproduce on all {len(studies)} data sets run"
+        else f"The paper's {facts} reproduce on the {len(studies)} data sets run"
     )
     parts: list[str | Link] = [
         Link(lead, "experiments"),

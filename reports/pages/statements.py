@@ -102,6 +102,11 @@ class Row(NamedTuple):
         return ", ".join(f"{kinds.count(kind)} {kind}" for kind in present) if len(present) > 1 else self.evidence
 
     @property
+    def is_narrower(self) -> bool:
+        """Whether "proved" would say more than the claims do, were it read of the paper's whole statement."""
+        return any(claim["narrower"] and claim["evidence"] == "proved" for claim in self.claims)
+
+    @property
     def in_trouble(self) -> bool:
         own = [claim for line in self.lines if not line.elsewhere for claim in (line.claim, line.sharp) if claim]
         return not all(map(is_sound, [*own, *self.extras]))

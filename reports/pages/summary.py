@@ -31,7 +31,8 @@ def _row(row: Row) -> str:
         [_best(line) for line in row.lines],
         [ratio(line.ratio, line.claim["evidence"] == "refuted", 3) for line in row.lines],
     )
-    return f"| {_text(row.number)} | {row.evidence_in_full} | {' | '.join('; '.join(cells) for cells in columns)} |"
+    evidence = row.evidence_in_full + " (narrower scope)" * row.is_narrower
+    return f"| {_text(row.number)} | {evidence} | {' | '.join('; '.join(cells) for cells in columns)} |"
 
 
 def summary(results: Json) -> str:
