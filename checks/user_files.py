@@ -23,6 +23,11 @@ def without_bytecode() -> Iterator[None]:
         sys.dont_write_bytecode = before
 
 
+def is_termination(error: BaseException) -> bool:
+    """That is how the command ends when it is told to, so it is no fault of the user's code."""
+    return isinstance(error, SystemExit) and error.code == 128 + signal.SIGTERM
+
+
 def load_module(path: Path) -> ModuleType:
     """Run the file as a module that is not `__main__`.
 
@@ -49,8 +54,7 @@ def load_module(path: Path) -> ModuleType:
         with without_bytecode():
             exec(code, vars(module))
     except (Exception, SystemExit) as error:
-        # That is how the command ends when it is told to.
-        if isinstance(error, SystemExit) and error.code == 128 + signal.SIGTERM:
+        if is_termination(error):
             raise
         sys.modules.pop(module.__name__, None)
         raise InputError(_complaint(path, file, error)) from None

@@ -1,6 +1,5 @@
 """Call a user's function so that nothing it does is our crash, and keep the check within its time."""
 
-import signal
 import time
 import traceback
 import warnings
@@ -11,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..user_files import is_termination
 from .answers import Answer, Unreadable
 from .cases import Case
 from .interrupting import Interrupted, within
@@ -81,8 +81,7 @@ class Caller:
         except Unreadable as error:
             outcome = {"unreadable": str(error)}
         except (Exception, SystemExit) as error:
-            # That is how the command ends when it is told to.
-            if isinstance(error, SystemExit) and error.code == 128 + signal.SIGTERM:
+            if is_termination(error):
                 raise
             outcome = {"raised": (type(error).__name__, _describe(error))}
         if self._calls > 1:

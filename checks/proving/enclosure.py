@@ -7,9 +7,10 @@ from itertools import product
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from ...theory.claim import Range
+from ...theory.rapid import Precision
 from .language import FUNCTIONS
 
 PRECISION_BITS = 200
@@ -55,7 +56,7 @@ def _integer_power(base: Any, exponent: int) -> Any:
 
 
 def _ball(expression: sp.Expr, values: Balls) -> Any:
-    with ctx.workprec(PRECISION_BITS):
+    with Precision(PRECISION_BITS):
         try:
             return enclose(expression, values)
         except Unsupported:

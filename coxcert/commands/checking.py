@@ -103,7 +103,6 @@ def _list_claims(claims: list[dict[str, Any]]) -> None:
 
 
 def _summarise(results: dict[str, Any], *, table: bool) -> None:
-    from ..reports.pages.earlier import completed
     from ..reports.pages.findings import findings
 
     if table:
@@ -111,7 +110,7 @@ def _summarise(results: dict[str, Any], *, table: bool) -> None:
     remarks = [f"{claim['id']} is undecided: {doubt}." for claim in results["claims"] for doubt in claim["doubts"]]
     if remarks := remarks + (results["left_out"] if results["datasets"] else []):
         terminal.say("\n".join(remarks) + "\n")
-    for finding in findings(completed(results)):
+    for finding in findings(results):
         terminal.bullet(str(finding))
 
 

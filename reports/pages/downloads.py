@@ -11,9 +11,7 @@ from markupsafe import Markup
 
 from .numbers import SUPERSCRIPTS
 
-_PLAIN_DIGITS = {
-    ord(raised): chr(plain) for plain, raised in zip(SUPERSCRIPTS, map(chr, SUPERSCRIPTS.values()), strict=True)
-}
+_PLAIN_DIGITS = {raised: plain for plain, raised in SUPERSCRIPTS.items()}
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e[-+]?\d+)?")
 
 

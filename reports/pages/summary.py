@@ -46,13 +46,13 @@ def summary(results: Json) -> str:
         bound = "The paper's constant" if heading in (NUMBERED, UNNUMBERED) else "Its constant"
         head = f"| Statement | Evidence | {bound} | The best one | Ratio reached |"
         lines += ["", f"## {heading}", "", head, "|---|---|---|---|---|", *map(_row, own)]
-    narrower = dict.fromkeys(text for claim in results["claims"] for text in claim["narrower"])
+    narrower = any(claim["narrower"] for claim in results["claims"])
     lines += [
         "",
         "Sampled means no violation at 50 digits, and simulated a Monte Carlo test; neither is a proof. The ratio is "
         "the largest found of the smaller side to the larger."
         + " Some claims state less than the paper, as when its laws are taken to be finite; the report says where."
-        * bool(narrower),
+        * narrower,
         "",
         f"From coxcert {results['versions']['coxcert']}, seed {results['seed']}, which is independent of the authors.",
     ]
