@@ -33,6 +33,7 @@ class Reference:
 
     Times are compared exactly. The results are rounded once, to float64; with `rounded=False` they are mpmath numbers,
     in arrays of objects. `ridge` is that of `CoxPH`: the sum gains ridge/2 |coef|^2 times the events' weight.
+    With `entry`, a row is at risk in (entry, time].
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class Reference:
         *,
         strata: ArrayLike | None = None,
         weights: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
         rounded: bool = True,
     ) -> None:
         times = _numbers("time", time, None)
@@ -53,12 +55,16 @@ class Reference:
         case_weights = None if weights is None else _numbers("weights", weights, self._rows)
         if case_weights is not None and (case_weights < 0).any():
             raise InputError("weights must be 0 or more.")
+        entries = None if entry is None else _numbers("entry", entry, self._rows)
+        if entries is not None and (entries >= times).any():
+            raise InputError(f"entry must be before time, and is not at index {int((entries >= times).argmax())}.")
         self._likelihood = PartialLikelihood(
             times.tolist(),
             (events == 1).tolist(),
             efron=Options(ties=ties).ties == "efron",
             strata=None if strata is None else self._codes(strata),
             weights=None if case_weights is None else case_weights.tolist(),
+            entry=None if entries is None else entries.tolist(),
         )
 
     def _codes(self, strata: ArrayLike) -> list[int]:

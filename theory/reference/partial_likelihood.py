@@ -1,4 +1,4 @@
-"""The negative log partial likelihood in mpmath: Breslow's and Efron's rule, strata and case weights.
+"""The negative log partial likelihood in mpmath: Breslow's and Efron's rule, strata, case weights and entry.
 
 Times are compared exactly, and a float stands for its exact binary value. Nothing here can overflow.
 """
@@ -47,7 +47,7 @@ class Derivatives(NamedTuple):
 
 
 class PartialLikelihood:
-    """A sum over the events. Rows of weight 0 are left out."""
+    """A sum over the events. Rows of weight 0 are left out, and a row is at risk only after its `entry`."""
 
     def __init__(
         self,
@@ -57,13 +57,14 @@ class PartialLikelihood:
         efron: bool = False,
         strata: Sequence[int] | None = None,
         weights: Sequence[float] | None = None,
+        entry: Sequence[float] | None = None,
     ) -> None:
-        self._efron = efron
+        self._efron, self._time, self._entry = efron, time, entry
         self._weights = [_mp.one] * len(time) if weights is None else [_mp.mpf(weight) for weight in weights]
         self._observed = [weight if failed else _mp.zero for weight, failed in zip(self._weights, event, strict=True)]
         labels = [0] * len(time) if strata is None else strata
         used = (row for row, weight in enumerate(self._weights) if weight)
-        # Each stratum runs from its latest time to its earliest, so that rows only ever join the risk set.
+        # Each stratum runs from its latest time to its earliest, so that without entry the risk set only grows.
         self._strata: list[list[Moment]] = []
         for _, members in groupby(sorted(used, key=lambda row: (labels[row], -time[row])), labels.__getitem__):
             ending = [list(rows) for _, rows in groupby(members, time.__getitem__)]
@@ -80,11 +81,22 @@ class PartialLikelihood:
             return [(weight, _mp.one)]
         return [(weight / count, _mp.mpf(count - gone) / count) for gone in range(count)]
 
+    def _entered(self, stratum: list[Moment], index: int) -> list[int]:
+        """Those at risk at a moment with events, but for these. Nothing is ever subtracted, so no digit is lost."""
+        moment = stratum[index]
+        if self._entry is None or not moment.events:
+            return []
+        later = (row for other in stratum[:index] for row in (*other.censored, *other.events))
+        return [row for row in (*later, *moment.censored) if self._entry[row] < self._time[moment.events[0]]]
+
     def _sums(self, stratum: list[Moment], terms: Sequence[Real]) -> Iterator[list[Denominator]]:
-        """For each moment, the rows' terms added up over its risk set. This alone says who is at risk."""
+        """For each moment, the rows' terms added up over its risk set."""
         others = _mp.zero
-        for moment in stratum:
-            others += _mp.fsum(terms[row] for row in moment.censored)
+        for index, moment in enumerate(stratum):
+            if self._entry is None:
+                others += _mp.fsum(terms[row] for row in moment.censored)
+            else:
+                others = _mp.fsum(terms[row] for row in self._entered(stratum, index))
             tied = _mp.fsum(terms[row] for row in moment.events)
             yield [Denominator(weight, share, others + share * tied) for weight, share in self._shares(moment)]
             others += tied
@@ -99,15 +111,18 @@ class PartialLikelihood:
         value, expected = -_mp.fdot(self._observed, scores), [_mp.zero] * len(risks)
         for stratum in self._strata:
             hazard = _mp.zero
-            for moment, own in reversed(list(zip(stratum, self._sums(stratum, risks), strict=True))):
-                hazard_of_events = hazard
+            for index, own in reversed(list(enumerate(self._sums(stratum, risks)))):
+                # Without entry the hazard is carried along; with it, each jump goes to its own risk set.
+                moment = stratum[index]
+                hazard_of_events = hazard = hazard if self._entry is None else _mp.zero
                 for weight, share, total in own:
                     value += weight * _mp.log(total)
                     jump = weight / total
                     hazard, hazard_of_events = hazard + jump, hazard_of_events + share * jump
-                for rows, endured in ((moment.censored, hazard), (moment.events, hazard_of_events)):
+                others = moment.censored if self._entry is None else self._entered(stratum, index)
+                for rows, endured in ((others, hazard), (moment.events, hazard_of_events)):
                     for row in rows:
-                        expected[row] = risks[row] * endured
+                        expected[row] += risks[row] * endured
         return value, expected
 
     def in_scores(self, scores: Sequence[float]) -> tuple[Real, list[Real]]:
