@@ -1,6 +1,6 @@
 """A Hypothesis strategy for cohorts as NumPy arrays, from the same draws as `check_loss` and `check_fitter`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
@@ -29,6 +29,7 @@ class CohortArrays:
     event: Bools
     strata: Ints | None
     weights: Floats | None
+    entry: Floats | None = None
 
 
 def cohort_arrays(
@@ -40,9 +41,10 @@ def cohort_arrays(
     ties: bool | None = None,
     strata: bool = False,
     weights: bool = False,
+    entry: bool = False,
     extreme: bool = True,
 ) -> st.SearchStrategy[CohortArrays]:
-    """Cohorts in any row order, with `scores`, `X`, `time`, `event`, `strata` and `weights`. It never filters.
+    """Cohorts in any row order, with `scores`, `X`, `time`, `event`, `strata`, `weights` and `entry`. It never filters.
 
     `ties` is True for at least one tie, False for none, and None for either. Without `extreme`, times are whole
     numbers from 1, and scores and covariates lie between -3 and 3.
@@ -74,9 +76,9 @@ def cohort_arrays(
             scores = one_of(choose, one_of(choose, ((scores,), *SCORES)))
             shape = one_of(choose, one_of(choose, ((shape,), *COLUMNS)))
         tenths = one_of(choose, (7, 10, 5, 2, 0))
-        pick: Pick = choose if rows * (columns + 6) <= DRAWN_ONE_BY_ONE else drawing.seeded(choose(2**32))
+        pick: Pick = choose if rows * (columns + 6 + 3 * entry) <= DRAWN_ONE_BY_ONE else drawing.seeded(choose(2**32))
         ranks = drawing.permutation(pick, rows)
-        return CohortArrays(
+        cohort = CohortArrays(
             scores=scores.of(drawing.ordinary_numbers(pick, rows)),
             X=shape.of(drawing.ordinary_columns(pick, rows, columns)),
             time=times.of(drawing.with_ties(pick, ranks) if tied else ranks),
@@ -84,5 +86,6 @@ def cohort_arrays(
             strata=np.array([pick(3) for _ in range(rows)]) if strata else None,
             weights=np.array([2 ** (size * 1.5) for size in drawing.ordinary_numbers(pick, rows)]) if weights else None,
         )
+        return replace(cohort, entry=drawing.entries(pick, cohort.time)) if entry else cohort
 
     return cohorts()

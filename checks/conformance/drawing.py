@@ -135,3 +135,24 @@ def one_event_a_time(pick: Pick, time: Floats | Ints) -> Bools:
     order, event = permutation(pick, len(time)), np.zeros(len(time), dtype=bool)
     event[order[np.unique(time[order], return_index=True)[1]]] = True
     return event
+
+
+def entry_before_all(time: Floats) -> Floats:
+    return np.full(len(time), 0.0 if time.min() > 0 else -1.0)
+
+
+def valid_entries(entry: Floats, time: Floats) -> Floats:
+    """A row whose interval has been rounded away is at risk from the start."""
+    return np.where(entry < time, entry, entry_before_all(time))
+
+
+def entries(pick: Pick, time: Floats, *, at_times: bool | None = None, tenths: int = 7) -> Floats:
+    """`tenths` of ten rows enter late: at another row's time, midway between two times, or for None either."""
+    distinct, ranks = np.unique(time, return_inverse=True)
+    entry = entry_before_all(time)
+    for row, rank in enumerate(ranks.tolist()):
+        if rank and pick(10) >= 10 - tenths:
+            missed = pick(rank)
+            exactly = bool(pick(2)) if at_times is None else at_times
+            entry[row] = distinct[missed] if exactly else (distinct[missed] + distinct[missed + 1]) / 2
+    return valid_entries(entry, time)

@@ -49,6 +49,11 @@ class Layout:
     def stratum_of_time(self) -> Ints:
         return np.searchsorted(self.strata_starts, self.firsts, side="right") - 1
 
+    @property
+    def times_before(self) -> Ints:
+        """For each sorted row, how many failure times' risk sets end before it."""
+        return np.repeat(np.arange(len(self.ends) + 1), np.diff(self.ends, prepend=0, append=len(self.order)))
+
     def unweighted_null_loss(self, efron: bool) -> float:
         """At zero and without weights, a denominator only counts rows. Under Efron's rule, those up to the event."""
         starts = self.strata_starts[self.stratum_of_time] if len(self.strata_starts) > 1 else self.ends[:1] * 0

@@ -9,7 +9,7 @@ from .baseline import Baseline
 from .binned import BinnedLikelihood
 from .interface import Sizes
 from .layout import Layout, arrange
-from .pilot import pilot_rows, pilot_size
+from .pilot import subsample
 from .rows import Rows
 
 SAMPLE_ROWS = 1024
@@ -88,15 +88,8 @@ class CohortLikelihood:
         return self.sorted.sizes(beta)[0]
 
     def pilot(self) -> "CohortLikelihood | None":
-        time, event, strata, weights = self._time, self._event, self._strata, self.weights
-        if not (wanted := pilot_size(*self.x.shape)):
-            return None
-        chosen, factors = pilot_rows(event, strata, wanted)
-        if not event[chosen].any():
-            return None
-        own_strata = None if strata is None else strata[chosen]
-        own_weights = factors * (1 if weights is None else weights[chosen])
-        return CohortLikelihood(self.x[chosen], time[chosen], event[chosen], own_strata, own_weights, efron=self.efron)
+        found = subsample(self.x, self._time, self._event, self._strata, self.weights)
+        return None if found is None else CohortLikelihood(*found[1], efron=self.efron)
 
     def quickest(self) -> BinnedLikelihood:
         return BinnedLikelihood(self)

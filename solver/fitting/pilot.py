@@ -26,3 +26,15 @@ def pilot_size(rows: int, columns: int) -> int:
     """0 where the cohort is too small for a pilot to pay."""
     wanted = min(max(rows // PILOT_SHARE, PILOT_ROWS_PER_COLUMN * columns, 2000), max(100_000, 40 * columns))
     return wanted if 4 * wanted <= rows else 0
+
+
+def subsample(
+    x: Floats, time: Floats, event: Bools, strata: Ints | None, weights: Floats | None
+) -> tuple[Ints, tuple[Floats, Floats, Bools, Ints | None, Floats]] | None:
+    """The pilot's rows, and the same columns of them; None if there is no pilot."""
+    if not (wanted := pilot_size(*x.shape)):
+        return None
+    chosen, factors = pilot_rows(event, strata, wanted)
+    own_strata = None if strata is None else strata[chosen]
+    own_weights = factors * (1 if weights is None else weights[chosen])
+    return (chosen, (x[chosen], time[chosen], event[chosen], own_strata, own_weights)) if event[chosen].any() else None

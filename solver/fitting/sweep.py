@@ -46,7 +46,7 @@ def sweep(layout: Layout, log_weights: Floats, efron: bool, also: tuple[Ints, Fl
         has_rest = firsts > layout.strata_starts[layout.stratum_of_time[tied]]
         rest = np.zeros(len(tied))
         rest[has_rest] = prefixes.fractions(firsts[has_rest], sizes[tied][has_rest])
-        logs, inverses, shares, variances = _efron_means(deaths, rest)
+        logs, inverses, shares, variances = efron_means(deaths, rest)
         weights = coefficients[tied]
         log_totals[tied] += logs
         log_hazards[tied] += np.log(inverses)
@@ -59,23 +59,28 @@ def sweep(layout: Layout, log_weights: Floats, efron: bool, also: tuple[Ints, Fl
     return Sweep(log_totals, prefixes.mixture(sizes, coefficients), log_hazards, tied, spreads, sizes, coefficients)
 
 
-def _efron_means(deaths: Ints, rest: Floats) -> Floats:
-    """For each time, the means over its events of log u, 1/u, p and p(1 - p).
+def _usual_terms(u: Floats, p: Floats) -> tuple[Floats, ...]:
+    return np.log(u), 1 / u, p, p * (1 - p)
+
+
+def efron_means(
+    deaths: Ints, rest: Floats, terms: Callable[[Floats, Floats], tuple[Floats, ...]] = _usual_terms
+) -> Floats:
+    """For each time, the means over its events of some `terms`; by default log u, 1/u, p and p(1 - p).
 
     u is the denominator as a fraction of the whole risk set's, and p the part of it that the shorter prefix holds.
     """
-    sums = np.zeros((4, len(deaths)))
-    stops = np.cumsum(deaths)
-    for begin in range(0, int(stops[-1]), DEATHS_AT_ONCE):
-        end = min(begin + DEATHS_AT_ONCE, int(stops[-1]))
+    sums = np.zeros((len(terms(rest[:0], rest[:0])), len(deaths)))
+    stops, total = np.cumsum(deaths), int(deaths.sum())
+    for begin in range(0, total, DEATHS_AT_ONCE):
+        end = min(begin + DEATHS_AT_ONCE, total)
         times = slice(np.searchsorted(stops, begin, side="right"), np.searchsorted(stops, end) + 1)
         starts = np.maximum(stops[times] - deaths[times], begin) - begin
         counts = np.diff(starts, append=end - begin)
         remaining = (np.repeat(stops[times], counts) - np.arange(begin, end)) / np.repeat(deaths[times], counts)
         shorter = (1 - remaining) * np.repeat(rest[times], counts)
         fraction = remaining + shorter
-        share = shorter / fraction
-        for row, values in zip(sums, (np.log(fraction), 1 / fraction, share, share * (1 - share)), strict=True):
+        for row, values in zip(sums, terms(fraction, shorter / fraction), strict=True):
             row[times] += np.add.reduceat(values, starts)
     return np.asarray(sums / deaths)
 

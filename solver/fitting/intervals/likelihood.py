@@ -1,0 +1,90 @@
+"""The negative log partial likelihood of (start, stop] rows in memory."""
+
+import numpy as np
+
+from ...arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_sum
+from ..baseline import Baseline
+from ..interface import Sizes
+from ..layout import arrange
+from ..likelihood import centre_and_spread, largest_norm
+from ..pilot import subsample
+from ..rows import sizes_of
+from .hazards import LARGEST_CANCELLATION, Hazards
+from .spans import spans_of
+
+
+class IntervalLikelihood:
+    """Without `entry`, every row is at risk from the start. `x` is a centred copy, in the layout's order."""
+
+    def __init__(
+        self,
+        x: Floats,
+        time: Floats,
+        event: Bools,
+        strata: Ints | None = None,
+        weights: Floats | None = None,
+        entry: Floats | None = None,
+        *,
+        efron: bool = False,
+    ) -> None:
+        self._given, self._efron = (x, time, event, strata, weights, entry), efron
+        self.layout = layout = arrange(time, event, strata, weights)
+        self.rows, self.total_weight = len(x), layout.total_weight
+        self.centre, self.magnitudes = centre_and_spread(x)
+        self.x = np.asarray(x, dtype=float)[layout.order]
+        self.x -= self.centre
+        self.time, self.entry = time[layout.order], None if entry is None else entry[layout.order]
+        self.weights = np.ones(len(x)) if weights is None else weights[layout.order]
+        self.observed = self.weights * event[layout.order]
+        self.spans = spans_of(layout, self.time, self.entry, efron)
+        self._log_case_weights = np.log(self.weights)
+        self._last: tuple[Floats, Floats, Floats] | None = None
+
+    def hazards(self, beta: Floats) -> tuple[float, Hazards]:
+        """The loss, and the pass that gave it."""
+        predictors, events = self.x @ beta, self.layout.event_positions
+        hazards = Hazards(self.spans, self.x, predictors + self._log_case_weights)
+        # Event by event, so that a huge predictor cancels against its own denominator.
+        losses = np.repeat(hazards.log_denominators, self.layout.deaths) - predictors[events]
+        return float(np.sum(losses * self.weights[events])), hazards
+
+    def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
+        value, hazards = self.hazards(beta)
+        self._last = beta.copy(), hazards.expected, hazards.log_jumps
+        gradient = weighted_sum(hazards.expected - self.observed, self.x)
+        return Evaluation(value, gradient, hazards.information() if hessian else NO_HESSIAN)
+
+    def _expected_and_jumps(self, beta: Floats) -> tuple[Floats, Floats]:
+        """The last pass is usually at the fit already."""
+        if self._last is None or not np.array_equal(self._last[0], beta):
+            hazards = self.hazards(beta)[1]
+            return hazards.expected, hazards.log_jumps
+        return self._last[1:]
+
+    def null_value(self) -> float:
+        return self.hazards(np.zeros(self.x.shape[1]))[0]
+
+    def reach(self, transform: Floats) -> float:
+        return largest_norm(self.x, np.zeros(len(transform)), transform)
+
+    def sizes(self, beta: Floats) -> Sizes:
+        weights = self._expected_and_jumps(beta)[0] + self.observed
+        return sizes_of(self.x, weights, beta)._replace(cancellation=LARGEST_CANCELLATION)
+
+    def pilot(self) -> "IntervalLikelihood | None":
+        *columns, entry = self._given
+        if (found := subsample(*columns)) is None:
+            return None
+        chosen, own = found
+        return IntervalLikelihood(*own, None if entry is None else entry[chosen], efron=self._efron)
+
+    def quickest(self) -> "IntervalLikelihood":
+        return self
+
+    def grouped_hessian(self) -> None:
+        return None
+
+    def baseline(self, beta: Floats) -> Baseline:
+        layout, log_jumps = self.layout, self._expected_and_jumps(beta)[1]
+        times = self.time[layout.firsts]
+        return Baseline(layout.stratum_of_time, times, log_jumps, float(self.centre @ beta), layout.tolerance)

@@ -1,0 +1,84 @@
+"""Which risk sets each row is in. In the layout's order of the failure times, those are one range."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Ints, segment_lengths
+from ..layout import Layout, sort_rows
+from .cover import Cover
+from .grouping import Grouping
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Row i is in the sets from `first[i]` up to, but without, `last[i]`, of `count` in all.
+
+    Failure time t has the risk set `whole[t]`. If it is among the `tied` ones, to which Efron's rule applies, the set
+    before that is the same without its events. Any other set may be empty.
+    """
+
+    first: Ints
+    last: Ints
+    count: int
+    whole: Ints
+    tied: Ints
+    deaths: Ints
+    death_weights: Floats
+
+    @cached_property
+    def cover(self) -> Cover:
+        return Cover(self.first, self.last, self.count)
+
+    @property
+    def leaves(self) -> int:
+        return 1 << max(self.count - 1, 0).bit_length()
+
+    @cached_property
+    def nodes(self) -> Grouping:
+        """The rows by their nodes in a segment tree. Node k has the children 2k and 2k + 1, and the sets are leaves."""
+        rows, low, high = np.arange(len(self.first)), self.first + self.leaves, self.last + self.leaves
+        nodes, members = [rows[:0]], [rows[:0]]
+        while (going := low < high).any():
+            rows, low, high = rows[going], low[going], high[going]
+            left, right = low & 1 == 1, high & 1 == 1
+            nodes += [low[left], high[right] - 1]
+            members += [rows[left], rows[right]]
+            low, high = (low + 1) >> 1, high >> 1
+        return Grouping(np.concatenate(nodes), np.concatenate(members), (2 * self.leaves, len(self.first)))
+
+
+def times_at_risk(layout: Layout, time: Floats, entry: Floats | None) -> tuple[Ints, Ints]:
+    """For each sorted row, its range of failure times. `time` and `entry` are sorted too.
+
+    A row that enters at a failure time, or within the tolerance of it, is not yet at risk; but an event always is.
+    """
+    first, starts = layout.times_before, layout.strata_starts
+    strata = np.repeat(np.arange(len(starts)), segment_lengths(starts, len(time)))
+    if entry is None or not len(layout.ends):
+        return first, np.searchsorted(layout.stratum_of_time, np.arange(len(starts)), side="right")[strata]
+    begins = np.maximum(np.append(0, layout.ends[:-1]), starts[layout.stratum_of_time])
+    earliest = np.minimum.reduceat(np.append(time, 0), np.column_stack([begins, layout.ends]).ravel())[::2]
+    # Sorted keys are found several times faster. NumPy orders complex numbers by real and then imaginary part.
+    order = sort_rows(entry, strata if len(starts) > 1 else None, 0.0)[0]
+    limits, keys = layout.tolerance - earliest, -entry[order]
+    if len(starts) > 1:
+        limits, keys = layout.stratum_of_time + 1j * limits, strata + 1j * keys
+    last = np.empty_like(first)
+    last[order] = np.searchsorted(limits, keys)
+    events = layout.event_positions
+    last[events] = np.maximum(last[events], first[events] + 1)
+    return first, np.maximum(first, last)
+
+
+def spans_of(layout: Layout, time: Floats, entry: Floats | None, efron: bool) -> Spans:
+    """Of the sorted rows."""
+    first, last = times_at_risk(layout, time, entry)
+    is_tied = (layout.deaths > 1) & efron
+    begins = np.append(0, np.cumsum(1 + is_tied))
+    whole, first = begins[1:] - 1, begins[first]
+    first[layout.event_positions] = np.repeat(whole, layout.deaths)
+    return Spans(
+        first, begins[last], int(begins[-1]), whole, np.flatnonzero(is_tied), layout.deaths, layout.death_weights
+    )
