@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...solver.arrays import Bools, Floats
+from .drawing import entry_before_all, valid_entries
 
 MANY_SCORES, MANY_ROWS_OF_X = 16, 64
 
@@ -20,6 +21,8 @@ class Trait(Enum):
     ONE_ROW = "one row"
     TIED_EVENTS = "tied events"
     TIED_CENSORING = "a censored row tied with an event"
+    DELAYED_ENTRY = "delayed entry"
+    ENTRY_AT_EVENT = "an entry at an event's time"
     TIME_ZERO = "time zero"
     FRACTIONAL_TIMES = "fractional times"
     HUGE_TIMES = "huge times"
@@ -33,6 +36,12 @@ class Trait(Enum):
     MANY_ROWS = "many rows"
 
 
+IMPLIED = {
+    Trait.CLOSE_TIMES: (Trait.FRACTIONAL_TIMES, Trait.HUGE_TIMES),
+    Trait.ENTRY_AT_EVENT: (Trait.DELAYED_ENTRY,),
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     """`values` are the scores of a loss, or the matrix X of a fitter. Equal cases share the reference's work."""
@@ -40,10 +49,12 @@ class Case:
     values: Floats
     time: Floats
     event: Bools
+    entry: Floats | None = None
 
     @property
     def arrays(self) -> dict[str, NDArray[Any]]:
-        return {"scores" if self.values.ndim == 1 else "X": self.values, "time": self.time, "event": self.event}
+        arrays = {"scores" if self.values.ndim == 1 else "X": self.values, "time": self.time, "event": self.event}
+        return arrays if self.entry is None else arrays | {"entry": self.entry}
 
     @cached_property
     def _content(self) -> tuple[object, ...]:
@@ -59,7 +70,20 @@ class Case:
         return len(self.time)
 
     def take(self, rows: NDArray[Any]) -> "Case":
-        return Case(self.values[rows], self.time[rows], self.event[rows])
+        return Case(*(array[rows] for array in self.arrays.values()))
+
+    def entering_at_once(self) -> "Case":
+        return replace(self, entry=entry_before_all(self.time))
+
+    def retimed(self, time: Floats) -> "Case":
+        """With other times in the same order. Each entry stays at, or just after, the last time that it misses."""
+        if self.entry is None:
+            return replace(self, time=time)
+        order = np.lexsort((time, self.time))
+        old, new = self.time[order], np.append(time[order], np.inf)
+        missed = np.searchsorted(old, self.entry, side="right")
+        entry = np.where(old[missed - 1] == self.entry, new[missed - 1], (new[missed - 1] + new[missed]) / 2)
+        return replace(self, time=time, entry=valid_entries(np.where(missed, entry, np.inf), time))
 
     def sorted(self, direction: int) -> "Case":
         """By rising time for 1, by falling time for -1, and as it is for 0."""
@@ -68,18 +92,22 @@ class Case:
     def held_in(self, precision: str) -> Self:
         """Rounded beforehand, so that the function and the reference see the same numbers."""
         values, time = (array.astype(precision).astype(float) + 0.0 for array in (self.values, self.time))
-        rounded = replace(self, values=values, time=time)
+        entry = None if self.entry is None else valid_entries(self.entry.astype(precision).astype(float), time)
+        rounded = replace(self, values=values, time=time, entry=entry)
         return self if rounded == self else rounded
 
     @cached_property
     def traits(self) -> frozenset[Trait]:
         """A case without any is ordinary."""
         failing, distinct = self.time[self.event], np.unique(self.time)
+        entry = np.empty(0) if self.entry is None else self.entry
         found = {
             Trait.NO_EVENTS: len(failing) == 0,
             Trait.ONE_ROW: len(self) == 1,
             Trait.TIED_EVENTS: len(np.unique(failing)) < len(failing),
             Trait.TIED_CENSORING: np.isin(self.time[~self.event], failing).any(),
+            Trait.DELAYED_ENTRY: (entry >= failing.min(initial=np.inf)).any(),
+            Trait.ENTRY_AT_EVENT: np.isin(entry, failing).any(),
             Trait.TIME_ZERO: distinct[0] == 0,
             Trait.FRACTIONAL_TIMES: (distinct % 1 != 0).any(),
             Trait.HUGE_TIMES: distinct[-1] > 1e4,
@@ -102,9 +130,8 @@ class Case:
 
     @property
     def causes(self) -> frozenset[Trait]:
-        """The difficulties that are worth naming: close times are always fractional or huge as well."""
-        close = Trait.CLOSE_TIMES in self.traits
-        return self.difficulties - {Trait.FRACTIONAL_TIMES, Trait.HUGE_TIMES} if close else self.difficulties
+        """The difficulties that are worth naming, without those that another one implies."""
+        return self.difficulties.difference(*(IMPLIED.get(trait, ()) for trait in self.traits))
 
 
 def _of_scores(scores: Floats) -> dict[Trait, Any]:

@@ -22,6 +22,7 @@ def check_loss(
     loss: Callable[..., Any],
     ties: str | None = None,
     *,
+    entry: bool = False,
     precision: str | None = None,
     seed: int = 0,
     seconds: float = SECONDS,
@@ -33,14 +34,17 @@ def check_loss(
     gradient in the scores. Its sign, reduction and normalisation are worked out; so are `ties` ("breslow" or "efron")
     and `precision` ("float64" or "float32"), unless they are given. The check ends within `seconds`, and calls the
     function `name` in its report. The result has `passed`, `convention` and `failures`, and prints as a report.
+
+    With `entry` the loss gets a fourth array, and a row is at risk in (entry, time].
     """
-    return _check(Losses(), loss, "scores", ties, precision, seed, seconds, name)
+    return _check(Losses(with_entry=bool(entry)), loss, "scores", ties, precision, seed, seconds, name)
 
 
 def check_fitter(
     fit: Callable[..., Any],
     ties: str | None = None,
     *,
+    entry: bool = False,
     precision: str | None = None,
     tol: float | None = None,
     seed: int = 0,
@@ -53,7 +57,7 @@ def check_fitter(
     """
     if tol is not None and not (isinstance(tol, Real) and 0 < tol < math.inf):
         raise InputError(f"tol must be a positive number of standard errors, not {tol!r}.")
-    return _check(Fitters(tol), fit, "X", ties, precision, seed, seconds, name)
+    return _check(Fitters(tol, with_entry=bool(entry)), fit, "X", ties, precision, seed, seconds, name)
 
 
 def _check(
@@ -81,12 +85,12 @@ def _check(
     if name is None:
         own = str(getattr(function, "__name__", ""))
         name = own if own.isidentifier() and not keyword.iskeyword(own) else subject.noun
-    _require_three_arguments(function, name, first_argument)
+    _require_arguments(function, name, [first_argument, "time", "event", *["entry"] * subject.with_entry])
     return Examination(subject, Caller(function, subject.read, float(seconds)), name, int(seed)).run(ties, precision)
 
 
-def _require_three_arguments(function: object, name: str, first_argument: str) -> None:
-    wanted = f"{name} must be a function of ({first_argument}, time, event)"
+def _require_arguments(function: object, name: str, arguments: list[str]) -> None:
+    wanted = f"{name} must be a function of ({', '.join(arguments)})"
     if not callable(function):
         raise InputError(f"{wanted}, not a {type(function).__name__}.")
     try:
@@ -95,6 +99,6 @@ def _require_three_arguments(function: object, name: str, first_argument: str) -
         # Compiled functions may have none.
         return
     try:
-        signature.bind(first_argument, "time", "event")
+        signature.bind(*arguments)
     except TypeError as error:
         raise InputError(f"{wanted}, but it takes {signature}: {error}. Wrap it in one that does.") from None

@@ -233,6 +233,7 @@ class Examination:
 
     def _too_slow(self) -> Failure:
         seconds = self._caller.seconds
+        options = "entry=True, " * self._subject.with_entry + f"seconds={seconds:g}"
         return Failure(
             kind="too slow to be checked",
             detail=f"It answered {len(self._trials)} calls in {seconds:g} seconds, too few to try every family of "
@@ -240,5 +241,5 @@ class Examination:
             cohort={},
             got=None,
             expected=None,
-            snippet=f"import coxcert\nassert coxcert.{self._subject.entry}({self._name}, seconds={seconds:g}).passed",
+            snippet=f"import coxcert\nassert coxcert.{self._subject.check}({self._name}, {options}).passed",
         )

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...solver.arrays import Floats
+from ...solver.fitting.interface import Likelihood
+from ...solver.fitting.intervals.likelihood import IntervalLikelihood
 from ...solver.fitting.layout import TIME_TOLERANCE
 from ...solver.fitting.likelihood import CohortLikelihood
 from ...theory.reference.partial_likelihood import PartialLikelihood
@@ -61,8 +63,12 @@ def _estimate(case: Case, efron: bool) -> Optimum | None:
         return None
     whitening = axes / np.sqrt(variances)
     x, beta = x @ whitening, np.zeros(len(spreads))
-    ranks = np.unique(case.time, return_inverse=True)[1].astype(float) + 1
-    likelihood = CohortLikelihood(x, ranks, case.event, efron=efron)
+    times = np.unique(case.time)
+    ranks = np.searchsorted(times, case.time, side="right").astype(float)
+    likelihood: Likelihood = CohortLikelihood(x, ranks, case.event, efron=efron)
+    if case.entry is not None:
+        missed = np.searchsorted(times, case.entry, side="right").astype(float)
+        likelihood = IntervalLikelihood(x, ranks, case.event, entry=missed, efron=efron)
     for _ in range(NEWTON_STEPS):
         value, gradient, hessian = likelihood.evaluate(beta)
         if not np.linalg.eigvalsh(hessian)[0] >= LEAST_INFORMATION:
@@ -82,13 +88,14 @@ def _optimum(case: Case, efron: bool) -> Optimum:
     """The reference takes over from the estimate, until its step is below 1e-9 and so its error below 1e-18."""
     estimate = _estimate(case, efron)
     assert estimate is not None
-    likelihood = PartialLikelihood(case.time.tolist(), case.event.tolist(), efron=efron)
+    entry = None if case.entry is None else case.entry.tolist()
+    likelihood = PartialLikelihood(case.time.tolist(), case.event.tolist(), efron=efron, entry=entry)
     coef = likelihood.optimum(case.values.tolist(), start=estimate.coef.tolist(), last_step=1e-9)
     return estimate._replace(coef=np.array(coef, dtype=float))
 
 
 def _is_well_posed(case: Case) -> bool:
-    times = np.unique(case.time)
+    times = np.unique(case.time if case.entry is None else [case.time, case.entry])
     # R would tie these times, and so would our fit; the reference would not.
     if (np.diff(times) <= 2 * TIME_TOLERANCE * max(1.0, float(case.time.mean()))).any():
         return False
@@ -96,7 +103,10 @@ def _is_well_posed(case: Case) -> bool:
 
 
 class Recipe(NamedTuple):
-    """`tied` is "events", "censoring", "any" or "". Without `rows`, a few dozen. `directions` are for `Case.sorted`."""
+    """`tied` is "events", "censoring", "any" or "". Without `rows`, a few dozen. `directions` are for `Case.sorted`.
+
+    `entry` is "at once", "between times", "at times", "any", or "" for a fitter that takes none.
+    """
 
     rows: int = 0
     tied: str = ""
@@ -104,6 +114,7 @@ class Recipe(NamedTuple):
     columns: Columns = AS_DRAWN
     effect: float = 0.5
     directions: tuple[int, ...] = (0, 0, 1, -1)
+    entry: str = ""
 
 
 def _draw(pick: Pick, recipe: Recipe) -> Case:
@@ -120,7 +131,11 @@ def _draw(pick: Pick, recipe: Recipe) -> Case:
         event = drawing.one_event_a_time(pick, ranks)
     elif recipe.times in drawing.TIMES_FROM_ZERO:
         event[ranks == 0] = True
-    return Case(recipe.columns.of(x), recipe.times.of(ranks), event).sorted(one_of(pick, recipe.directions))
+    case = Case(recipe.columns.of(x), recipe.times.of(ranks), event).sorted(one_of(pick, recipe.directions))
+    if recipe.entry in ("", "at once"):
+        return case.entering_at_once() if recipe.entry else case
+    at_times = None if recipe.entry == "any" else recipe.entry == "at times"
+    return replace(case, entry=drawing.entries(pick, case.time, at_times=at_times))
 
 
 def _well_posed(pick: Pick, recipe: Recipe, precision: str) -> Case:
@@ -151,22 +166,30 @@ def _round(pick: Pick, number: int, precision: str) -> Iterator[tuple[str, Recip
         yield "mixed", Recipe(tied="any", times=scale, columns=shape)
 
 
+def _round_with_entry(pick: Pick, number: int, precision: str) -> Iterator[tuple[str, Recipe]]:
+    for family, recipe in _round(pick, number, precision):
+        yield family, recipe._replace(entry="any" if family == "mixed" else "at once")
+    yield "delayed entry", Recipe(entry="between times")
+    yield "entry at an event", Recipe(entry="at times")
+    yield "entry with ties", Recipe(tied="events", entry="between times")
+
+
 @lru_cache(maxsize=2 * ROUNDS)
-def _planned(seed: int, number: int, precision: str) -> list[Planned]:
+def _planned(seed: int, number: int, precision: str, entry: bool) -> list[Planned]:
     pick = drawing.seeded(seed, 1, number)
     return [
         Planned(family, number, _well_posed(pick, recipe, precision))
-        for family, recipe in _round(pick, number, precision)
+        for family, recipe in (_round_with_entry if entry else _round)(pick, number, precision)
     ]
 
 
 class Fitters:
     """`tol` is the error allowed, in standard errors, or None for the default."""
 
-    noun, entry, shrinking_rows = "fit", "check_fitter", 5000
+    noun, check, shrinking_rows = "fit", "check_fitter", 5000
 
-    def __init__(self, tol: float | None) -> None:
-        self._tol = tol
+    def __init__(self, tol: float | None, *, with_entry: bool = False) -> None:
+        self._tol, self.with_entry = tol, with_entry
 
     def read(self, returned: Any, case: Case) -> Answer:
         return {"coefficients": read_part(returned, "coefficients", case.values.shape[1])}
@@ -188,7 +211,7 @@ class Fitters:
 
     def telling_cases(self, seed: int, *, tied: bool) -> list[Case]:
         pick, cases = drawing.seeded(seed, 0, tied), list[Case]()
-        recipe = Recipe(tied="events" if tied else "", directions=(0,))
+        recipe = Recipe(tied="events" if tied else "", directions=(0,), entry="at once" if self.with_entry else "")
         while len(cases) < 3:
             case = _well_posed(pick, recipe, "float32")
             breslow, efron = _optimum(case, False), _optimum(case, _rule(case, "efron"))
@@ -208,4 +231,4 @@ class Fitters:
 
     def plan(self, seed: int, precision: str) -> Iterator[Planned]:
         for number in range(ROUNDS):
-            yield from _planned(seed, number, precision)
+            yield from _planned(seed, number, precision, self.with_entry)

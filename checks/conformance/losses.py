@@ -34,7 +34,7 @@ AS_DRAWN = Scale()
 
 @lru_cache(maxsize=4096)
 def _reference(case: Case, ties: str) -> tuple[float, Floats]:
-    return Reference(case.time, case.event, ties).loss(case.values)
+    return Reference(case.time, case.event, ties, entry=case.entry).loss(case.values)
 
 
 @lru_cache(maxsize=4096)
@@ -44,6 +44,8 @@ def _constant(case: Case, normalisation: str | None) -> float:
         return 0.0
     failing = np.sort(case.time[case.event])
     sizes = len(case) - np.searchsorted(np.sort(case.time), failing)
+    if case.entry is not None:
+        sizes -= len(case) - np.searchsorted(np.sort(case.entry), failing)
     if normalisation == "null":
         sizes -= np.arange(len(failing)) - np.searchsorted(failing, failing)
     return math.fsum(np.log(sizes))
@@ -98,17 +100,33 @@ def _round(pick: Pick, number: int) -> Iterator[tuple[str, Case]]:
         yield "mixed", _draw(pick, size, tied=pick(3) > 0, times=times, scores=scores)
 
 
+def _round_with_entry(pick: Pick, number: int) -> Iterator[tuple[str, Case]]:
+    """The usual families enter at once, so that a fault with entry does not hide theirs."""
+
+    def late(case: Case, at_times: bool | None = None) -> Case:
+        return replace(case, entry=drawing.entries(pick, case.time, at_times=at_times))
+
+    for family, case in _round(pick, number):
+        yield family, late(case) if family == "mixed" else case.entering_at_once()
+    yield "delayed entry", late(_draw(pick, 8 + pick(5), tenths=7), at_times=False)
+    yield "entry at an event", late(_draw(pick, 8 + pick(5), tenths=7), at_times=True)
+    yield "entry with ties", late(_draw(pick, 8 + pick(5), tied=True, tenths=10), at_times=False)
+    # A risk sum that is kept by subtraction loses the others' digits when such a row leaves it.
+    scores = drawing.DISTANT_SCORES[-1 - number % len(drawing.DISTANT_SCORES)]
+    yield "a heavy row leaves", late(_draw(pick, 8 + pick(5), tenths=10, scores=scores), at_times=False)
+
+
 @lru_cache(maxsize=2 * ROUNDS)
-def _planned(seed: int, number: int, precision: str) -> list[Planned]:
-    cases = _round(drawing.seeded(seed, 1, number), number)
+def _planned(seed: int, number: int, precision: str, entry: bool) -> list[Planned]:
+    cases = (_round_with_entry if entry else _round)(drawing.seeded(seed, 1, number), number)
     return [Planned(family, number, case.held_in(precision)) for family, case in cases]
 
 
 class Losses:
-    noun, entry, shrinking_rows = "loss", "check_loss", 20_000
+    noun, check, shrinking_rows = "loss", "check_loss", 20_000
 
-    def __init__(self) -> None:
-        self._gives_gradient = False
+    def __init__(self, *, with_entry: bool = False) -> None:
+        self.with_entry, self._gives_gradient = with_entry, False
 
     def read(self, returned: Any, case: Case) -> Answer:
         is_pair = isinstance(returned, tuple | list) and len(returned) == 2
@@ -166,7 +184,7 @@ class Losses:
                 # Censored rows come between the times, so that a fault with those does not hide the rule.
                 case = replace(case, time=2 * case.time + ~case.event)
             if 3 <= case.event.sum() < len(case) and (Trait.TIED_EVENTS in case.traits) == tied:
-                cases.append(case)
+                cases.append(case.entering_at_once() if self.with_entry else case)
         return cases
 
     def rounds_to_float32(self, trial: Trial, ask: Callable[[Case], Trial]) -> bool:
@@ -190,4 +208,4 @@ class Losses:
 
     def plan(self, seed: int, precision: str) -> Iterator[Planned]:
         for number in range(ROUNDS):
-            yield from _planned(seed, number, precision)
+            yield from _planned(seed, number, precision, self.with_entry)

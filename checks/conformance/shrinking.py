@@ -7,6 +7,7 @@ import numpy as np
 
 from ...solver.arrays import Floats
 from .cases import Case
+from .drawing import entry_before_all
 
 # Above this many rows, entries are not simplified one by one.
 FEW_ROWS = 12
@@ -14,7 +15,7 @@ FEW_ROWS = 12
 
 def _complexity(case: Case) -> tuple[float, ...]:
     """Every accepted change lowers it, so shrinking ends."""
-    numbers = [*case.values.ravel().tolist(), *case.time.tolist()]
+    numbers = [*case.values.ravel().tolist(), *case.time.tolist(), *([] if case.entry is None else case.entry.tolist())]
     digits = sum(len(repr(abs(number)).partition("e")[0].replace(".", "").strip("0")) for number in numbers)
     disorder = int((np.diff(case.time) < 0).sum())
     return (
@@ -39,16 +40,23 @@ def _significant(numbers: Floats, digits: int = 1) -> Floats:
 def _plainer_outcomes(case: Case) -> Iterator[Case]:
     time, rows = case.time, np.arange(len(case))
     for tiebreak in (rows, -rows):
-        yield replace(case, time=np.argsort(np.lexsort((tiebreak, time))).astype(float) + 1)
-    yield replace(case, time=_ranks(time) + 1)
-    yield replace(case, time=_ranks(time))
-    yield replace(case, time=_ranks(2 * _ranks(time) + ~case.event) + 1)
-    yield replace(case, time=_significant(time))
-    yield replace(case, time=_significant(time, 2))
+        yield case.retimed(np.argsort(np.lexsort((tiebreak, time))).astype(float) + 1)
+    yield case.retimed(_ranks(time) + 1)
+    yield case.retimed(_ranks(time))
+    yield case.retimed(_ranks(2 * _ranks(time) + ~case.event) + 1)
+    yield case.retimed(_significant(time))
+    yield case.retimed(_significant(time, 2))
     yield replace(case, event=np.ones(len(case), dtype=bool))
     yield case.sorted(1)
     if len(case) == 1:
-        yield Case(np.repeat(case.values, 2, axis=0), np.append(time, 2 * time + 1), np.append(case.event, True))
+        twice = case.take(np.zeros(2, dtype=int))
+        yield replace(twice, time=np.append(time, 2 * time + 1), event=np.append(case.event, True))
+    if case.entry is not None:
+        yield case.entering_at_once()
+        # No entry is then at another row's time.
+        yield replace(
+            case, entry=np.where(np.isin(case.entry, time), np.nextafter(case.entry, np.inf), case.entry)
+        ).retimed(time)
 
 
 def _plainer_values(case: Case) -> Iterator[Case]:
@@ -112,6 +120,9 @@ def _plainer_entries(case: Case) -> Iterator[Case]:
             yield replace(case, values=values)
     for row in np.flatnonzero(~case.event):
         yield replace(case, event=case.event | (np.arange(len(case)) == row))
+    if case.entry is not None:
+        for row in range(len(case)):
+            yield replace(case, entry=np.where(np.arange(len(case)) == row, entry_before_all(case.time), case.entry))
 
 
 def shrink(case: Case, prepare: Callable[[Case], Case], still_fails: Callable[[Case], bool], rows: int) -> None:

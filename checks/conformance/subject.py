@@ -19,10 +19,14 @@ class Planned(NamedTuple):
 
 
 class Subject(Protocol):
-    """`noun` names a function without a name, and `shrinking_rows` is how many rows one shrink may try in all."""
+    """`noun` names a function without a name, and `shrinking_rows` is how many rows one shrink may try in all.
+
+    `check` is the public function. `with_entry` says that the user's function takes entry times too.
+    """
 
     noun: str
-    entry: str
+    check: str
+    with_entry: bool
     shrinking_rows: int
 
     def read(self, returned: Any, case: Case) -> Answer:

@@ -17,6 +17,8 @@ UNSORTED = "rows that are not sorted by time"
 ADVICE = {
     Trait.NO_EVENTS: "Without events the loss and its gradient are 0, also for a mean: divide by max(events, 1).",
     Trait.TIED_CENSORING: "A row that is censored at an event's time is still at risk then.",
+    Trait.DELAYED_ENTRY: "A row is at risk only after its entry.",
+    Trait.ENTRY_AT_EVENT: "The interval is (entry, time]: a row that enters at an event's time is not yet at risk.",
     Trait.TIME_ZERO: "Zero is a time like any other.",
     Trait.FRACTIONAL_TIMES: "Only the times' order matters: look for a cast or a rounding.",
     Trait.HUGE_TIMES: "Only the times' order matters: look for a cast to a narrow type.",

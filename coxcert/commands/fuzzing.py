@@ -24,6 +24,7 @@ IMPORT_SECONDS = 60
 def fuzz(
     target: Annotated[str, typer.Argument(metavar="FILE.py:NAME", help="A Python file, and the function in it.")],
     fitter: Annotated[bool, typer.Option("--fitter", help="It is a fitter, and not a loss.")] = False,
+    entry: Annotated[bool, typer.Option("--entry", help="It takes entry times, as a fourth argument.")] = False,
     ties: Annotated[str | None, typer.Option(metavar="T", help="Demand breslow or efron; else either passes.")] = None,
     precision: Annotated[str | None, typer.Option(metavar="P", help="float64 or float32; else it is detected.")] = None,
     tol: Annotated[
@@ -52,7 +53,7 @@ def fuzz(
         raise InputError("--tol is for a fitter. Add --fitter, or leave it out.")
     path = Path(file)
     require_safe_outputs(report_files(out), [path])
-    options: dict[str, Any] = {"precision": precision, "seed": seed, "seconds": seconds, "name": name}
+    options: dict[str, Any] = {"entry": entry, "precision": precision, "seed": seed, "seconds": seconds, "name": name}
     # The user's code may print, import its siblings, or change the working directory.
     with _output_to_standard_error(), without_bytecode(), chdir(Path.cwd()):
         with time_limit(IMPORT_SECONDS, f"Importing {path} did not end within {IMPORT_SECONDS} seconds."):
@@ -62,7 +63,12 @@ def fuzz(
         result = check_fitter(function, ties, tol=tol, **options) if fitter else check_loss(function, ties, **options)
     first_line = _importing(path, name.partition(".")[0])
     result = replace(result, failures=[replace(own, snippet=f"{first_line}\n{own.snippet}") for own in result.failures])
-    deliver(describe_check(result, target, fitter=fitter, seed=seed), out, as_json, lambda _: terminal.say(str(result)))
+    deliver(
+        describe_check(result, target, fitter=fitter, entry=entry, seed=seed),
+        out,
+        as_json,
+        lambda _: terminal.say(str(result)),
+    )
     raise typer.Exit(0 if result.passed else 1)
 
 

@@ -6,13 +6,14 @@ from ...checks.conformance.findings import Result
 from ..document import Json, header
 
 
-def describe_check(result: Result, target: str, *, fitter: bool, seed: int) -> Json:
+def describe_check(result: Result, target: str, *, fitter: bool, entry: bool, seed: int) -> Json:
     """A number that is not finite becomes null; a failure's `detail` names it."""
     convention = result.convention
     return {
         **header("fuzz", seed, ("mpmath",)),
         "target": target,
         "checked": "fitter" if fitter else "loss",
+        "entry": entry,
         "passed": result.passed,
         "convention": None if convention is None else asdict(convention) | {"description": str(convention)},
         "cohorts": result.cohorts,
