@@ -33,10 +33,9 @@ def block_size(request, monkeypatch):
     from coxcert.solver.fitting import binned, concordance, likelihood, rows, sweep
 
     if request.param is not None:
-        for module in (arrays, binned, likelihood, rows, sweep):
+        for module in (arrays, binned, concordance, likelihood, rows, sweep):
             monkeypatch.setattr(module, "block_rows", lambda columns: request.param)
         monkeypatch.setattr(sweep, "DEATHS_AT_ONCE", request.param)
-        monkeypatch.setattr(concordance, "BLOCK_ROWS", request.param)
 
 
 @pytest.fixture(scope="session")

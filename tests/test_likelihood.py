@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
+from scipy.stats import kendalltau
 
 from coxcert.checks.conformance.agreement import writable_cohorts
 from coxcert.checks.conformance.bridge import solver_risk_sets
@@ -17,8 +18,10 @@ from coxcert.solver.fitting.certificate import Curvature, certify
 from coxcert.solver.fitting.concordance import concordance
 from coxcert.solver.fitting.exact import start_at_zero
 from coxcert.solver.fitting.fast import fit_exactly
+from coxcert.solver.fitting.intervals.spans import times_at_risk
 from coxcert.solver.fitting.layout import arrange
 from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.fitting.pairs import rising_pairs
 from coxcert.solver.fitting.partitioned import PartitionedLikelihood
 from coxcert.theory.reference.measure import measure
 
@@ -114,14 +117,25 @@ def test_every_pass_has_the_same_sizes_reach_and_null_loss(seed, block_size):
         assert diameter / 2 <= radius == pytest.approx(np.linalg.norm((x - centre) @ transform, axis=1).max())
 
 
-@given(st.integers(0, 10**6))
-def test_concordance_against_all_pairs(seed):
-    x, time, event, strata, weights = random_cohort(seed, 40)
-    scores, mass = np.round(x[:, 0], 1), np.ones(40) if weights is None else weights
+@settings(max_examples=150)
+@given(st.integers(0, 10**6), st.sampled_from([1, 2, 40, 257, 1100]), st.sampled_from([0, 1, 9]), st.booleans())
+def test_concordance_against_all_pairs(seed, rows, digits, delayed):
+    x, time, event, strata, weights = random_cohort(seed, rows)
+    scores, mass = np.round(x[:, 0], digits), np.ones(rows) if weights is None else weights
     outlives = (time[:, None] < time) | ((time[:, None] == time) & ~event)
+    layout, entry = arrange(time, event, strata, weights), time - np.ceil(4 * x[:, 1] ** 2 + 0.1)
+    last = times_at_risk(layout, time[layout.order], entry[layout.order])[1] if delayed else None
+    outlives &= (entry < time[:, None]) | (not delayed)
     pairs = np.outer(mass * event, mass) * outlives * (1 if strata is None else strata[:, None] == strata)
     expected = (pairs * (np.sign(scores[:, None] - scores) + 1) / 2).sum() / pairs.sum() if pairs.any() else np.nan
-    assert concordance(arrange(time, event, strata, weights), scores, weights) == pytest.approx(expected, nan_ok=True)
+    assert concordance(layout, scores, weights, last) == pytest.approx(expected, nan_ok=True, rel=1e-11, abs=1e-14)
+
+
+@pytest.mark.parametrize("rows", [70_000, 2**16, 2**16 + 1])
+def test_rising_pairs_against_kendalls_tau(rows):
+    ranks = np.argsort(np.arange(rows) + np.random.default_rng(0).normal(0, rows / 3, rows))
+    expected = round((1 + kendalltau(np.arange(rows), ranks).statistic) * rows * (rows - 1) / 4)
+    assert [rising_pairs(ranks, own, own) for own in (np.ones(rows), np.ones(rows, dtype=bool))] == [expected] * 2
 
 
 def test_concordance_counts_past_32_bits():

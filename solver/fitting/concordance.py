@@ -2,44 +2,63 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from .layout import Layout
+from ..arrays import Bools, Floats, Ints, block_rows, segment_lengths, segmented_cumsum
+from .layout import Layout, sort_rows
+from .ordering import counting_order
+from .pairs import rising_pairs
 
-BLOCK_ROWS = 16_384
 
-
-def risk_scores(x: Floats, beta: Floats, centre: Floats | float = 0.0) -> Floats:
+def risk_scores(x: Floats, beta: Floats, centre: Floats | None = None) -> Floats:
     """(x - centre) @ beta, with equal rows given equal scores. BLAS rounds a row by its place in the array."""
-    blocks = (
-        np.multiply(x[start : start + BLOCK_ROWS] - centre, beta, order="C") for start in range(0, len(x), BLOCK_ROWS)
-    )
-    return np.concatenate([np.empty(0), *(block.sum(axis=1) for block in blocks)])
+    scores, step, beta = np.empty(len(x)), block_rows(len(beta)), np.ascontiguousarray(beta, dtype=float)
+    for begin in range(0, len(x), step):
+        block = x[begin : begin + step] if centre is None else x[begin : begin + step] - centre
+        np.einsum("ij,j->i", np.ascontiguousarray(block), beta, out=scores[begin : begin + step])
+    return scores
 
 
-def concordance(layout: Layout, scores: Floats, weights: Floats | None = None) -> float:
+def concordance(layout: Layout, scores: Floats, weights: Floats | None = None, last: Ints | None = None) -> float:
     """An event is compared with those of its stratum who outlive it or are censored at its time; NaN if none are.
 
-    Tied scores count one half, and a pair has the product of its weights. Unweighted counts are 64-bit integers.
+    Tied scores count one half, and a pair has the product of its weights. With delayed entry, `last` has each sorted
+    row's first failure time at which it is not yet at risk.
     """
-    ranks = np.unique(scores, return_inverse=True)[1][layout.order]
-    mass = np.ones(len(ranks), dtype=np.int64) if weights is None else weights[layout.order]
-    events = layout.event_positions
-    low = np.repeat(layout.strata_starts[layout.stratum_of_time], layout.deaths)
-    high = np.repeat(layout.firsts, layout.deaths)
-    own_rank, own_mass = ranks[events], mass[events]
+    # A row is compared with the events whose key is greater. An event at the t-th failure time has the key 2t + 1.
+    keys, scores, strata = 2 * layout.times_before, scores.take(layout.order), layout.stratum_of_row
+    keys[layout.event_positions] += 1
+    masses = None if weights is None else weights.take(layout.order)
+    if last is not None:
+        # Where a row leaves, a copy with the opposite weight comes. Rows that meet no event would only cost digits.
+        masses = (np.ones(len(keys)) if masses is None else masses) * (keys < 2 * last)
+        leaving = np.flatnonzero(last < layout.times_through_strata[strata])
+        keys, masses = np.append(keys, 2 * last[leaving]), np.append(masses, -masses[leaving])
+        scores, strata = np.append(scores, scores[leaving]), np.append(strata, strata[leaving])
 
-    def pairs(masses: Floats | Ints, chosen: np.ndarray | slice) -> float:
-        running = np.concatenate([np.zeros(1, masses.dtype), np.cumsum(masses)])
-        total: float = (own_mass[chosen] @ (running[high[chosen]] - running[low[chosen]])).item()
-        return total
+    # The scores fall, and so do the strata, so that no pair from two strata rises.
+    by_score, starts, is_new = sort_rows(scores, strata if len(layout.strata_starts) > 1 else None, 0.0)
+    in_keys = counting_order(keys.take(by_score))
+    rows = by_score.take(in_keys)
+    keys, early = keys.take(rows), np.ones(len(rows), dtype=bool) if masses is None else masses.take(rows)
+    late = early * (keys & 1 == 1)
+    comparable, tied = _pairs_within(starts, keys, early, late), 0.0
+    if not is_new.all():
+        # Equal scores are ranked so that they do not rise, and are counted apart.
+        in_scores = counting_order(np.cumsum(is_new).take(in_keys))
+        tied = _pairs_within(np.flatnonzero(is_new), *(part.take(in_scores) for part in (keys, early, late)))
+        in_keys[in_scores] = np.arange(len(rows))
+    concordant = rising_pairs(len(rows) - 1 - in_keys, early, late)
+    return float(np.clip((concordant + tied / 2) / comparable, 0, 1)) if comparable > 0 else float("nan")
 
-    comparable, concordant = pairs(mass, slice(None)), 0 * mass[0].item()
-    # A wavelet matrix: each event's range of rows is narrowed, bit by bit, to those with its own rank.
-    for bit in reversed(range(int(ranks.max()).bit_length())):
-        zero, own_one = (ranks >> bit) & 1 == 0, (own_rank >> bit) & 1 == 1
-        concordant += pairs(mass * zero, own_one)
-        zeros = np.concatenate([[0], np.cumsum(zero)])
-        low, high = (np.where(own_one, zeros[-1] + end - zeros[end], zeros[end]) for end in (low, high))
-        moved = np.concatenate([np.flatnonzero(zero), np.flatnonzero(~zero)])
-        ranks, mass = ranks[moved], mass if weights is None else mass[moved]
-    return float((2 * concordant + pairs(mass, slice(None))) / (2 * comparable)) if comparable > 0 else float("nan")
+
+def _pairs_within(starts: Ints, keys: Ints, early: Bools | Floats, late: Bools | Floats) -> float:
+    """The sum of early[i] * late[j] over the pairs of one segment with keys[i] < keys[j]. Each segment is sorted."""
+    is_new = np.append(True, keys[1:] != keys[:-1])
+    is_new[starts] = True
+    runs = np.flatnonzero(is_new)
+    first_runs = np.searchsorted(runs, starts)
+    if early.dtype == bool:
+        before = (runs - np.repeat(starts, segment_lengths(first_runs, len(runs)))).astype(float)
+    else:
+        before = np.append(0, segmented_cumsum(np.asarray(early, dtype=float), starts))[runs]
+        before[first_runs] = 0
+    return float(before @ np.add.reduceat(late, runs, dtype=float))

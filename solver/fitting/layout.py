@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, segment_lengths
-from .ordering import falling_order
+from .ordering import counting_order, falling_order
 
 # As in R's survival: times closer than this fraction of the mean time differ by round-off, and are tied.
 TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
@@ -50,9 +50,19 @@ class Layout:
         return np.searchsorted(self.strata_starts, self.firsts, side="right") - 1
 
     @property
+    def stratum_of_row(self) -> Ints:
+        """Of each sorted row. Strata are counted among those that have rows."""
+        return np.repeat(np.arange(len(self.strata_starts)), segment_lengths(self.strata_starts, len(self.order)))
+
+    @property
     def times_before(self) -> Ints:
         """For each sorted row, how many failure times' risk sets end before it."""
         return np.repeat(np.arange(len(self.ends) + 1), np.diff(self.ends, prepend=0, append=len(self.order)))
+
+    @property
+    def times_through_strata(self) -> Ints:
+        """For each stratum, how many failure times it and those before it have."""
+        return np.searchsorted(self.stratum_of_time, np.arange(len(self.strata_starts)), side="right")
 
     def unweighted_null_loss(self, efron: bool) -> float:
         """At zero and without weights, a denominator only counts rows. Under Efron's rule, those up to the event."""
@@ -74,11 +84,9 @@ def sort_rows(
     order, falling = falling_order(time, event)
     starts = np.zeros(1, dtype=np.intp)
     if strata is not None:
-        # Narrow integers are sorted by radix, in linear time.
-        codes = strata.astype(np.min_scalar_type(int(strata.max())))[order]
-        by_stratum = np.argsort(codes, kind="stable")
-        order, codes, falling = order[by_stratum], codes[by_stratum], falling[by_stratum]
-        starts = np.flatnonzero(np.append(True, codes[1:] != codes[:-1]))
+        by_stratum, counts = counting_order(strata.take(order)), np.bincount(strata)
+        order, falling = order.take(by_stratum), falling.take(by_stratum)
+        starts = (np.cumsum(counts) - counts)[counts > 0]
     new_time = np.append(True, falling[:-1] - falling[1:] > tolerance)
     new_time[starts] = True
     return order, starts, new_time

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..arrays import Bools, Floats, Ints
 
@@ -50,3 +51,10 @@ def _radix_order(keys: Ints) -> Ints:
     """NumPy's stable sort of 16-bit integers is a radix sort."""
     by_lower = np.argsort(keys.astype(np.uint16), kind="stable")
     return by_lower.take(np.argsort((keys >> 16).astype(np.uint16).take(by_lower), kind="stable"))
+
+
+def counting_order(keys: Ints) -> Ints:
+    """A stable argsort of whole numbers from 0 up, in time linear in the largest. Transposing a matrix does that."""
+    index = np.int32 if max(len(keys), size := int(keys.max()) + 1) < 2**31 else np.int64
+    row = csr_array((np.arange(len(keys)), keys.astype(index), np.array([0, len(keys)], index)), shape=(1, size))
+    return np.asarray(row.tocsc().data)

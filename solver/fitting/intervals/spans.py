@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints, segment_lengths
+from ...arrays import Floats, Ints
 from ..layout import Layout, sort_rows
 from .cover import Cover
 from .grouping import Grouping
@@ -54,10 +54,9 @@ def times_at_risk(layout: Layout, time: Floats, entry: Floats | None) -> tuple[I
 
     A row that enters at a failure time, or within the tolerance of it, is not yet at risk; but an event always is.
     """
-    first, starts = layout.times_before, layout.strata_starts
-    strata = np.repeat(np.arange(len(starts)), segment_lengths(starts, len(time)))
+    first, starts, strata = layout.times_before, layout.strata_starts, layout.stratum_of_row
     if entry is None or not len(layout.ends):
-        return first, np.searchsorted(layout.stratum_of_time, np.arange(len(starts)), side="right")[strata]
+        return first, layout.times_through_strata[strata]
     begins = np.maximum(np.append(0, layout.ends[:-1]), starts[layout.stratum_of_time])
     earliest = np.minimum.reduceat(np.append(time, 0), np.column_stack([begins, layout.ends]).ravel())[::2]
     # Sorted keys are found several times faster. NumPy orders complex numbers by real and then imaginary part.
