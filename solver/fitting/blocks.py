@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_gram, weighted_sum
+from .baseline import Jumps
 from .concordance import risk_scores
 from .interface import Sizes
 from .layout import arrange, sort_rows
@@ -55,14 +56,6 @@ class Moments(NamedTuple):
     log_weight: float
     mean: Floats
     covariance: Floats
-
-
-class Jumps(NamedTuple):
-    """A part of the baseline hazard, by stratum and falling time."""
-
-    strata: Ints
-    times: Floats
-    log_jumps: Floats
 
 
 class Block:
@@ -141,14 +134,12 @@ class Block:
         return laws, own, lead_events
 
     def jumps(self, beta: Floats, lead: Lead | None, stride: int) -> Jumps | None:
-        """Every `stride` jumps of a stratum are added up at the last of their times."""
         rows, layout = self._rows(), self._layout if self._body is not None else None
         if rows is None or layout is None or self._body is None:
             return None
         positions = layout.order[layout.firsts]
         strata, times = self._body.strata[positions], self._body.time[positions]
-        kept = np.flatnonzero((np.arange(len(times)) % stride == 0) | (np.diff(strata, prepend=-1) != 0))
-        return Jumps(strata[kept], times[kept], np.logaddexp.reduceat(rows.loss(beta, lead)[2].log_hazards, kept))
+        return Jumps(strata, times, rows.loss(beta, lead)[2].log_hazards).merged(stride)
 
     def _all_rows(self) -> list[Columns]:
         return self._ends + ([] if self._body is None else [self._body.take(slice(self.outline.has_lead, None))])

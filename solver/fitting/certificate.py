@@ -34,13 +34,13 @@ class Curvature:
         self.root: Floats = axes / np.sqrt(np.maximum(values, EPS)) / scales[:, None]
 
     def solve(self, vector: Floats) -> Floats:
-        return np.asarray(self.root @ (vector @ self.root))
+        return np.asarray(self.root @ (self.root.T @ vector))
 
     def norm(self, vector: Floats) -> float:
         return float(np.linalg.norm(vector @ self.root))
 
 
-def _rounding(likelihood: Likelihood) -> float:
+def rounding(likelihood: Likelihood) -> float:
     """The relative error allowed for: three sums over the rows in a chain, each taken in sqrt(N) runs of sqrt(N)."""
     return (100 + 3 * math.sqrt(likelihood.rows)) * EPS
 
@@ -51,9 +51,13 @@ def gradient_noise(likelihood: Likelihood, sizes: Sizes, transform: Floats) -> f
     Each entry's sum is off by a share of its terms. The predictors are off too, each by some ulps of |x| . |beta|.
     That moves the gradient by a covariance with those errors, which Cauchy-Schwarz bounds by their root mean square.
     """
-    events = likelihood.total_weight
-    summing = _rounding(likelihood) * float(sizes.terms @ np.linalg.norm(transform, axis=1)) / events
-    return summing + (len(sizes.terms) + 2) * EPS / 2 * math.sqrt(sizes.predictors / events)
+    summing = rounding(likelihood) * float(sizes.terms @ np.linalg.norm(transform, axis=1)) / likelihood.total_weight
+    return summing + predictor_noise(likelihood, sizes)
+
+
+def predictor_noise(likelihood: Likelihood, sizes: Sizes) -> float:
+    """In the norm of the inverse Hessian."""
+    return (len(sizes.terms) + 2) * EPS / 2 * math.sqrt(sizes.predictors / likelihood.total_weight)
 
 
 def bounds(decrement: float, reach: float) -> tuple[float, float] | None:
@@ -79,7 +83,7 @@ def certify(
     coef[kept], transform[kept] = beta, curvature.root
     sizes = likelihood.sizes(coef)
     # The true Hessian is at least this fraction of the computed one.
-    trusted = 1 - len(beta) * sizes.cancellation * _rounding(likelihood) / max(curvature.least, 1e-300)
+    trusted = 1 - len(beta) * sizes.cancellation * rounding(likelihood) / max(curvature.least, 1e-300)
     if trusted < 0.5:
         return None
     decrement = curvature.norm(here.gradient) + gradient_noise(likelihood, sizes, transform)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, block_rows, segment_lengths, segmented_cumsum
-from .layout import Layout, sort_rows
+from .intervals.spans import times_at_risk
+from .layout import Layout, arrange, sort_rows
 from .ordering import counting_order
-from .pairs import rising_pairs
+from .pairs import Weights, rising_pairs
 
 
 def risk_scores(x: Floats, beta: Floats, centre: Floats | None = None) -> Floats:
@@ -15,6 +16,14 @@ def risk_scores(x: Floats, beta: Floats, centre: Floats | None = None) -> Floats
         block = x[begin : begin + step] if centre is None else x[begin : begin + step] - centre
         np.einsum("ij,j->i", np.ascontiguousarray(block), beta, out=scores[begin : begin + step])
     return scores
+
+
+def concordance_of(
+    scores: Floats, time: Floats, event: Bools, strata: Ints | None, weights: Floats | None, entry: Floats | None = None
+) -> float:
+    layout = arrange(time, event, strata, weights)
+    last = None if entry is None else times_at_risk(layout, time[layout.order], entry[layout.order])[1]
+    return concordance(layout, scores, weights, last)
 
 
 def concordance(layout: Layout, scores: Floats, weights: Floats | None = None, last: Ints | None = None) -> float:
@@ -43,14 +52,14 @@ def concordance(layout: Layout, scores: Floats, weights: Floats | None = None, l
     comparable, tied = _pairs_within(starts, keys, early, late), 0.0
     if not is_new.all():
         # Equal scores are ranked so that they do not rise, and are counted apart.
-        in_scores = counting_order(np.cumsum(is_new).take(in_keys))
-        tied = _pairs_within(np.flatnonzero(is_new), *(part.take(in_scores) for part in (keys, early, late)))
+        in_scores = counting_order(np.cumsum(is_new, dtype=np.intp).take(in_keys))
+        tied = _pairs_within(np.flatnonzero(is_new), keys[in_scores], early[in_scores], late[in_scores])
         in_keys[in_scores] = np.arange(len(rows))
     concordant = rising_pairs(len(rows) - 1 - in_keys, early, late)
     return float(np.clip((concordant + tied / 2) / comparable, 0, 1)) if comparable > 0 else float("nan")
 
 
-def _pairs_within(starts: Ints, keys: Ints, early: Bools | Floats, late: Bools | Floats) -> float:
+def _pairs_within(starts: Ints, keys: Ints, early: Weights, late: Weights) -> float:
     """The sum of early[i] * late[j] over the pairs of one segment with keys[i] < keys[j]. Each segment is sorted."""
     is_new = np.append(True, keys[1:] != keys[:-1])
     is_new[starts] = True

@@ -8,6 +8,7 @@ from scipy.linalg import solve_triangular
 
 from ..arrays import Bools, Floats
 from .certificate import Certificate, Curvature, certify
+from .covariance import Covariance
 from .interface import Likelihood
 from .objective import Objective, Point
 from .separation import diverging
@@ -26,7 +27,7 @@ class Fit:
     """A redundant column is not `kept`: its coefficient is 0 and its covariances are NaN."""
 
     coef: Floats
-    covariance: Floats
+    covariance: Covariance
     log_likelihood: float
     null_log_likelihood: float
     degrees_of_freedom: float

@@ -77,6 +77,11 @@ def tie_tolerance(time: Floats) -> float:
     return TIME_TOLERANCE * float(np.mean(time))
 
 
+def order_keys(strata: Ints, time: Floats) -> np.ndarray:
+    """NumPy orders complex numbers by real and then imaginary part: by stratum, and then by falling time."""
+    return np.asarray(strata - 1j * time)
+
+
 def sort_rows(
     time: Floats, strata: Ints | None, tolerance: float, event: Bools | None = None
 ) -> tuple[Ints, Ints, Bools]:

@@ -4,16 +4,20 @@ The ranks are read a digit at a time. Among those that agree in all higher digit
 table of counts if the two lie in different blocks of places, and by plain comparison if they lie in one.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Ints
 
+# Booleans, or floats.
+Weights: TypeAlias = np.ndarray
 # The bits of a block's length, and the most of a digit. Bytes are compared far more cheaply than weights multiplied.
 COUNTING_BITS, WEIGHING_BITS = (8, 7), (4, 5)
 CACHED_BYTES = 1 << 18
 
 
-def _within_blocks(digits: Ints, early: Bools | Floats, late: Bools | Floats, length: int) -> float:
+def _within_blocks(digits: np.ndarray, early: Weights, late: Weights, length: int) -> float:
     total, step = 0.0, max(CACHED_BYTES // early.itemsize // length, 1) * length
     for begin in range(0, len(digits), step):
         # A block is a column, so that a shift by some places leaves the arrays contiguous.
@@ -27,7 +31,7 @@ def _within_blocks(digits: Ints, early: Bools | Floats, late: Bools | Floats, le
     return total
 
 
-def _between_blocks(digits: Ints, early: Bools | Floats, late: Bools | Floats, shape: tuple[int, int, int]) -> float:
+def _between_blocks(digits: Ints, early: Weights, late: Weights, shape: tuple[int, int, int]) -> float:
     """`shape` counts the groups, the blocks of a group and the digits."""
     groups, blocks, values = shape
     cells = (digits.reshape(groups * blocks, -1) + np.arange(0, groups * blocks * values, values)[:, None]).ravel()
@@ -36,7 +40,7 @@ def _between_blocks(digits: Ints, early: Bools | Floats, late: Bools | Floats, s
     return float(np.einsum("ijk,ijk->", below, second[:, 1:, 1:]))
 
 
-def rising_pairs(ranks: Ints, early: Bools | Floats, late: Bools | Floats) -> float:
+def rising_pairs(ranks: np.ndarray, early: Weights, late: Weights) -> float:
     """The sum of early[i] * late[j] over all i < j with ranks[i] < ranks[j]. `ranks` is a permutation."""
     block_bits, most = COUNTING_BITS if early.dtype == bool else WEIGHING_BITS
     length, spare = 1 << block_bits, max((len(ranks) - 1).bit_length() - block_bits, 1)

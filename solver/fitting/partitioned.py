@@ -14,8 +14,8 @@ import numpy as np
 
 from ..arrays import NO_HESSIAN, Evaluation, Floats
 from ..prefixes import Prefixes
-from .baseline import Baseline
-from .blocks import BODY, HEAD, Block, Jumps, Outline
+from .baseline import Baseline, Jumps, joined
+from .blocks import BODY, HEAD, Block, Outline
 from .interface import Likelihood, Sizes
 from .layout import arrange
 from .rows import Lead
@@ -127,6 +127,4 @@ class PartitionedLikelihood:
         strata, times = np.array([p.stratum for p in crossing], dtype=np.intp), np.array([p.latest for p in crossing])
         parts = [Jumps(strata, times, sweep(layout, log_weights, self.efron).log_hazards)]
         parts += filter(None, self._map([methodcaller("jumps", beta, lead, stride) for lead in leads]))
-        strata, times, log_jumps = (np.concatenate(part) for part in zip(*parts, strict=True))
-        order = np.lexsort((-times, strata))
-        return Baseline(strata[order], times[order], log_jumps[order], predictor, self.tolerance)
+        return joined(parts, predictor, self.tolerance)

@@ -56,7 +56,7 @@ class Cover:
             (first[opening], rows[opening], 1),
             (last[closing] - 1, rows[closing], -1),
         )
-        self._layers = [(Grouping(*own, (self._padded, total)), step) for *own, step in layers if len(own[0])]
+        self._layers = [(Grouping(cells, own, (self._padded, total)), step) for cells, own, step in layers if len(own)]
 
         whole = high > low
         rows, low, high = rows[whole], low[whole], high[whole] - 1

@@ -26,7 +26,7 @@ class Grouping:
 
     @property
     def sizes(self) -> Ints:
-        return np.diff(self._edges)
+        return np.asarray(np.diff(self._edges))
 
     def of_entries(self, of_cells: np.ndarray) -> np.ndarray:
         return np.repeat(of_cells, self.sizes, axis=0)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, weighted_gram
+from ...arrays import Bools, Floats, Ints, block_rows, weighted_gram
 from ..sweep import efron_means
 from .laws import TreeLaws, laws_of, share
 from .spans import Spans
@@ -33,6 +33,13 @@ class Hazards:
         self.log_denominators[spans.tied] += logs
         self.log_jumps[spans.tied] += np.log(self._inverses)
         self.coefficients = self._of_sets(spans.death_weights)
+
+    def loss(self, predictors: Floats, weights: Floats) -> float:
+        """From the events' own. Event by event, so that a huge predictor cancels against its denominator."""
+        return float(np.sum((np.repeat(self.log_denominators, self.spans.deaths) - predictors) * weights))
+
+    def of_columns(self, chosen: Bools) -> "Hazards":
+        return Hazards(self.spans, np.ascontiguousarray(self.x[:, chosen]), self._log_weights)
 
     def _of_sets(self, of_times: Floats) -> Floats:
         coefficients = np.zeros(self.spans.count)
@@ -65,6 +72,23 @@ class Hazards:
     def expected_rows(self) -> Floats:
         """For each failure time, the mean row that the model expects of its events."""
         return self._mixed_means(self._shares)
+
+    def surprises(self, events: Ints) -> Floats:
+        """The events' rows, given in the order of the failure times, less what was expected of them."""
+        rows = self.x.take(events, axis=0)
+        expected = self.expected_rows()
+        rows -= expected if len(expected) == len(rows) else np.repeat(expected, self.spans.deaths, axis=0)
+        return rows
+
+    def scores(self, events: Ints, weights: Floats) -> Floats:
+        """Each row's part of the log-likelihood's gradient, given the events and their case weights."""
+        scores, step = self.compensators(), block_rows(self.x.shape[1])
+        for own in (slice(begin, begin + step) for begin in range(0, len(scores), step)):
+            scores[own] -= self.expected[own, None] * self.x[own]
+        surprises = self.surprises(events)
+        surprises *= weights[:, None]
+        scores[events] += surprises
+        return scores
 
     def information(self, of_times: Floats | None = None, cancellation: float = LARGEST_CANCELLATION) -> Floats:
         """The Hessian; or that with each failure time's term multiplied by `of_times`, which are not negative."""

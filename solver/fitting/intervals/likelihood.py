@@ -44,9 +44,7 @@ class IntervalLikelihood:
         """The loss, and the pass that gave it."""
         predictors, events = self.x @ beta, self.layout.event_positions
         hazards = Hazards(self.spans, self.x, predictors + self._log_case_weights)
-        # Event by event, so that a huge predictor cancels against its own denominator.
-        losses = np.repeat(hazards.log_denominators, self.layout.deaths) - predictors[events]
-        return float(np.sum(losses * self.weights[events])), hazards
+        return hazards.loss(predictors[events], self.weights[events]), hazards
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
         value, hazards = self.hazards(beta)
@@ -72,8 +70,8 @@ class IntervalLikelihood:
         return sizes_of(self.x, weights, beta)._replace(cancellation=LARGEST_CANCELLATION)
 
     def pilot(self) -> "IntervalLikelihood | None":
-        *columns, entry = self._given
-        if (found := subsample(*columns)) is None:
+        entry = self._given[-1]
+        if (found := subsample(*self._given[:-1])) is None:
             return None
         chosen, own = found
         return IntervalLikelihood(*own, None if entry is None else entry[chosen], efron=self._efron)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..layout import Layout, sort_rows
+from ..layout import Layout, order_keys, sort_rows
 from .cover import Cover
 from .grouping import Grouping
 
@@ -59,13 +59,13 @@ def times_at_risk(layout: Layout, time: Floats, entry: Floats | None) -> tuple[I
         return first, layout.times_through_strata[strata]
     begins = np.maximum(np.append(0, layout.ends[:-1]), starts[layout.stratum_of_time])
     earliest = np.minimum.reduceat(np.append(time, 0), np.column_stack([begins, layout.ends]).ravel())[::2]
-    # Sorted keys are found several times faster. NumPy orders complex numbers by real and then imaginary part.
-    order = sort_rows(entry, strata if len(starts) > 1 else None, 0.0)[0]
-    limits, keys = layout.tolerance - earliest, -entry[order]
+    # Sorted keys are found several times faster.
+    falling = entry[order := sort_rows(entry, strata if len(starts) > 1 else None, 0.0)[0]]
+    limits, last = earliest - layout.tolerance, np.empty_like(first)
     if len(starts) > 1:
-        limits, keys = layout.stratum_of_time + 1j * limits, strata + 1j * keys
-    last = np.empty_like(first)
-    last[order] = np.searchsorted(limits, keys)
+        last[order] = order_keys(layout.stratum_of_time, limits).searchsorted(order_keys(strata, falling))
+    else:
+        last[order] = np.searchsorted(-limits, -falling)
     events = layout.event_positions
     last[events] = np.maximum(last[events], first[events] + 1)
     return first, np.maximum(first, last)

@@ -1,0 +1,39 @@
+"""The standard error of a subject's cumulative hazard, as in `survfit`: the jumps' own, and the coefficients'."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..arrays import Floats
+from ..fitting.baseline import Baseline
+from ..fitting.covariance import Covariance
+from ..fitting.intervals.hazards import Hazards
+from ..prefixes import Prefixes
+
+
+class CurveErrors:
+    """The rows of `hazards` are centred on `centre`, and the `baseline` is that of the same pass."""
+
+    def __init__(self, hazards: Hazards, baseline: Baseline, centre: Floats, covariance: Covariance) -> None:
+        self._baseline, self._centre, self._covariance = baseline, centre, covariance
+        self._log_variances, self._pulls = hazards.jump_errors()
+
+    def relative(self, stratum: int, x: Floats, times: Floats) -> Floats:
+        """As a share of the cumulative hazard, for each row and time. It is 0 before the first event."""
+        own, passed = self._baseline.of(stratum), self._baseline.jumps_until(stratum, times)
+        errors, begun = np.zeros((len(x), len(times))), passed > 0
+        if begun.any():
+            jumps, passed = Prefixes(self._pulls[own][::-1], self._baseline.log_jumps[own][::-1]), passed[begun]
+            log_variances = np.logaddexp.accumulate(self._log_variances[own][::-1])[passed - 1]
+            rows, means = x - self._centre, jumps.means[passed - 1]
+            pulled = means @ self._covariance
+            spread = np.sum((rows @ self._covariance) * rows, axis=1)[:, None] - 2 * rows @ pulled.T
+            spread += np.sum(pulled * means, axis=1)
+            errors[:, begun] = np.sqrt(np.exp(log_variances - 2 * jumps.log_totals(passed)) + np.maximum(spread, 0))
+        return errors
+
+
+def survival_interval(hazard: Floats, relative_error: Floats, level: float) -> tuple[Floats, Floats]:
+    """Pointwise, and symmetric in the log of the survival: R's default."""
+    share = ndtri((1 + level) / 2) * relative_error
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.exp(-hazard * (1 + share)), np.where(share >= 1, 1.0, np.exp(-hazard * (1 - share)))
