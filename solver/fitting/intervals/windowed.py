@@ -1,0 +1,124 @@
+"""The partial likelihood of (start, stop] rows in windows. The reduce sees their groups as the rows of a small cohort.
+
+It settles the events at the boundaries, and gives each window its lead. The windows say how many events their leads are
+expected to have, and the reduce shares those out among the groups.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import attrgetter, methodcaller
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import NO_HESSIAN, Evaluation, Floats, weighted_sum
+from ..baseline import Baseline, Jumps, joined
+from ..interface import Likelihood, Sizes
+from ..rows import Lead
+from .hazards import LARGEST_CANCELLATION, Hazards
+from .spans import Spans
+from .windows import Outline, Window
+
+Task = Callable[[Window], Any]
+
+
+class _Pass(NamedTuple):
+    beta: Floats
+    hazards: Hazards
+    leads: list[Lead]
+
+
+class WindowedLikelihood:
+    """`map_windows` calls the i-th function on the i-th window. The rows are centred already."""
+
+    def __init__(
+        self,
+        map_windows: Callable[[Sequence[Task]], Sequence[Any]],
+        boundaries: np.ndarray,
+        rows: int,
+        tolerance: float,
+        efron: bool,
+        pilot: Likelihood | None,
+    ) -> None:
+        self._map, self._count, self._pilot = map_windows, len(boundaries) + 1, pilot
+        self.rows, self._tolerance = rows, tolerance
+        outlines: Sequence[Outline] = self.on_each(attrgetter("outline"))
+        first, last, sets, deaths, weights = (np.concatenate(part) for part in list(zip(*outlines, strict=True))[:5])
+        whole, time = np.unique(sets, return_inverse=True)
+        deaths, weights = np.bincount(time, deaths).astype(np.int64), np.bincount(time, weights).astype(float)
+        tied = np.flatnonzero((deaths > 1) & efron)
+        self._spans = Spans(first, last, 3 * self._count - 2, whole, tied, deaths, weights)
+        self._failure_keys = boundaries[whole // 3]
+        self._times_of = [np.searchsorted(whole, outline.sets) for outline in outlines]
+        self._group_ends = np.cumsum([len(outline.first) for outline in outlines])[:-1]
+        self._event_sum = np.sum([outline.event_sum for outline in outlines], axis=0)
+        self.magnitudes: Floats = np.sum([outline.column_sizes for outline in outlines], axis=0) / rows
+        self.total_weight = float(weights.sum()) + sum(outline.window_weight for outline in outlines)
+        self._last: _Pass | None = None
+
+    def on_each(self, function: Task) -> Sequence[Any]:
+        return self._map([function] * self._count)
+
+    def _by_window(self, of_groups: Floats) -> list[Floats]:
+        return np.split(of_groups, self._group_ends)
+
+    def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
+        log_weights, means = map(np.concatenate, zip(*self.on_each(methodcaller("summarise", beta)), strict=True))
+        hazards = Hazards(self._spans, means, log_weights)
+        with np.errstate(divide="ignore"):
+            leads = list(map(Lead, hazards.laws.scale[::3] + np.log(hazards.laws.totals[::3]), hazards.means[::3]))
+        parts, lead_events = zip(*self._map([methodcaller("finish", beta, hessian, own) for own in leads]), strict=True)
+        hazards.coefficients[::3] += lead_events
+        self._last = _Pass(beta.copy(), hazards, leads)
+        curvature = NO_HESSIAN
+        if hessian:
+            within = self._map([methodcaller("spread", beta, own) for own in self._by_window(hazards.expected)])
+            curvature = hazards.information() + np.sum(within, axis=0)
+        value = float(self._spans.death_weights @ hazards.log_denominators - self._event_sum @ beta)
+        coarse = Evaluation(value, weighted_sum(hazards.expected, means) - self._event_sum, curvature)
+        return Evaluation._make(sum(terms) for terms in zip(coarse, *parts, strict=True))
+
+    def _pass_at(self, beta: Floats) -> _Pass:
+        if self._last is None or not np.array_equal(self._last.beta, beta):
+            self.evaluate(beta, hessian=False)
+        assert self._last is not None
+        return self._last
+
+    def null_value(self) -> float:
+        return self.evaluate(np.zeros(len(self.magnitudes)), hessian=False).value
+
+    def reach(self, transform: Floats) -> float:
+        return float(max(self.on_each(methodcaller("reach", transform))))
+
+    def sizes(self, beta: Floats) -> Sizes:
+        _, hazards, leads = self._pass_at(beta)
+        given = zip(leads, self._by_window(hazards.expected), strict=True)
+        total: Sizes = reduce(Sizes.plus, self._map([methodcaller("sizes", beta, *own) for own in given]))
+        return total._replace(cancellation=LARGEST_CANCELLATION)
+
+    def pilot(self) -> Likelihood | None:
+        return self._pilot
+
+    def quickest(self) -> Likelihood:
+        return self
+
+    def grouped_hessian(self) -> None:
+        return None
+
+    def baseline(self, beta: Floats, predictor: float, stride: int) -> Baseline:
+        """`predictor` is that of the centre. Within a window, `stride` jumps at a time are added up."""
+        _, hazards, leads = self._pass_at(beta)
+        at_boundaries = Jumps(self._failure_keys.real.astype(np.intp), -self._failure_keys.imag, hazards.log_jumps)
+        in_windows = self._map([methodcaller("jumps", beta, lead, stride) for lead in leads])
+        return joined([at_boundaries, *in_windows], predictor, self._tolerance)
+
+    def score_tasks(self, beta: Floats) -> list[Task]:
+        """For each window, what gives its rows' labels and weighted scores. Together those are as large as the data."""
+        _, hazards, leads = self._pass_at(beta)
+        of_leads = np.zeros((self._spans.count, len(beta)))
+        of_leads[::3] = self._map([methodcaller("lead_compensator", beta, lead) for lead in leads])
+        events, compensators = self._by_window(hazards.expected), self._by_window(hazards.compensators(of_leads))
+        expected_rows = map(hazards.expected_rows().__getitem__, self._times_of)
+        return [
+            methodcaller("scores", beta, *own) for own in zip(leads, events, compensators, expected_rows, strict=True)
+        ]
