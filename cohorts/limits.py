@@ -14,6 +14,8 @@ MAX_FILE_COLUMNS = 100_000
 MAX_SIZE = 1e100
 # While it is read, each cell has an offset, a number and a place in the model matrix.
 BYTES_PER_CELL = 20
+# The residuals and the test hold sorted, expected and scaled rows beside the model matrix.
+DIAGNOSIS_BYTES_PER_CELL = 56
 TOO_LARGE = "Convert it to Parquet, which can be fitted out of core."
 MAX_UNPACKED_BYTES = 2 << 30
 MAX_SHEET_ROWS, MAX_SHEET_COLUMNS = 1_048_576, 16_384
@@ -58,9 +60,17 @@ def require_file_width(count: int) -> None:
         raise InputError(f"It has {count:,} columns; the limit is {MAX_FILE_COLUMNS:,}. Each subject must be a row.")
 
 
-def width_complaint(columns: int) -> str | None:
-    if columns > MAX_COLUMNS:
-        return f"The model would have {columns:,} columns; the limit is {MAX_COLUMNS:,}. Choose fewer covariates."
+def column_limit(*, wide: bool, rows: int = 0) -> int:
+    """A `wide` fit works on a square of the rows, which then have the limit that the columns have otherwise."""
+    return MAX_FILE_COLUMNS if wide and rows <= MAX_COLUMNS else MAX_COLUMNS
+
+
+def width_complaint(columns: int, limit: int) -> str | None:
+    if columns > limit:
+        return (
+            f"The model would have {columns:,} columns; the limit is {limit:,}. Choose fewer covariates. An exact fit "
+            f"in memory with a ridge may have {MAX_FILE_COLUMNS:,} columns, on up to {MAX_COLUMNS:,} rows."
+        )
     if columns == 0:
         return "There is no covariate that varies. A Cox model needs at least one, besides the time and the event."
     return None

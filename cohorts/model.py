@@ -1,9 +1,7 @@
 """A Cox fit of a design, with its statistics and what the user should be warned of."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 import numpy as np
@@ -11,24 +9,39 @@ from scipy.special import chdtrc, ndtr, ndtri
 
 from ..solver.arrays import Floats
 from ..solver.fitting.baseline import Baseline
-from ..solver.fitting.exact import Fit, NoInformation
-from ..solver.fitting.fast import fit_exactly
-from ..solver.fitting.likelihood import CohortLikelihood
-from ..solver.fitting.sampled import fit_by_sampling
+from ..solver.fitting.covariance import Covariance, Factored
+from ..solver.fitting.exact import Fit
 from .errors import InputError
-from .schema.applying import Design, Schema
+from .schema.applying import Schema
 from .schema.kinds import Category
+
+NOT_NESTED = (
+    "the paper's groups and bounds need nested risk sets, each within the one before, and a row that enters late "
+    "breaks that."
+)
+# With fewer clusters, robust errors tend to be too small.
+FEW_CLUSTERS = 30
+NAMED_COLUMNS = 20
+
+
+def require_level(level: float) -> None:
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
 
 
 @dataclass(frozen=True)
 class Options:
-    """`tol` is the softplus method's stopping rule, in standard errors; `seed` is its seed."""
+    """`tol` is the softplus method's stopping rule, in standard errors; `seed` is its seed.
+
+    `robust` asks for the sandwich's standard errors. A cluster column implies them.
+    """
 
     ridge: float = 0.0
     ties: str = "breslow"
     method: str = "newton"
     tol: float = 0.1
     seed: int = 0
+    robust: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("ties", ("breslow", "efron")), ("method", ("newton", "softplus"))):
@@ -40,11 +53,23 @@ class Options:
             raise InputError(f"tol must be a positive number of standard errors, not {self.tol!r}.")
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
             raise InputError(f"The seed must be a whole number, 0 or more, not {self.seed!r}.")
+        if not isinstance(self.robust, bool | np.bool_):
+            raise InputError(f"robust must be True or False, not {self.robust!r}. A column goes in cluster.")
 
-    def require_support(self, **used: bool) -> None:
+    def require_support(self, *, entry: bool = False, **used: bool) -> None:
+        if self.method == "softplus" and entry:
+            raise InputError(f"The softplus method cannot take (start, stop] rows: {NOT_NESTED} Use the newton method.")
         lacking = [name for name, present in {"efron ties": self.ties == "efron", **used}.items() if present]
         if self.method == "softplus" and lacking:
             raise InputError(f"The softplus method has no {' and no '.join(lacking)}. Use the newton method.")
+
+
+@dataclass(frozen=True)
+class Robust:
+    """The sandwich, and the number of independent `units` behind it: clusters, or else rows."""
+
+    covariance: Covariance
+    units: int
 
 
 @dataclass(frozen=True)
@@ -55,6 +80,19 @@ class Model:
     fit: Fit
     baseline: Baseline
     options: Options
+    robust: Robust | None = None
+
+    def with_sandwich(self, covariance: Covariance, units: int) -> "Model":
+        """A diverging coefficient's scores vanish, so its sandwich would be tiny. It gets NaN, as one left out does."""
+        if self.schema.cluster is not None and units == 1:
+            raise InputError(
+                f"Column '{self.schema.cluster.name}' has one value, and one cluster gives no standard error. Name the "
+                "column that tells the subjects apart."
+            )
+        if not isinstance(covariance, Factored):
+            known = self.fit.kept & ~self.fit.diverging
+            covariance = np.where(np.outer(known, known), covariance, np.nan)
+        return replace(self, robust=Robust(covariance, units))
 
     @property
     def names(self) -> list[str]:
@@ -65,7 +103,7 @@ class Model:
         """There is one empty label without strata."""
         return ("",) if self.schema.strata is None else self.schema.strata.labels
 
-    def cumulative_hazard(self, stratum: int, scores: Floats, times: Floats, bits: int = 64) -> Floats:
+    def comparable_times(self, times: Floats, bits: int) -> Floats:
         """Where the fit's times or these were stored in fewer than 64 `bits`, they are compared at that precision."""
         fitted_bits = self.schema.time.bits
         with np.errstate(over="ignore", invalid="ignore"):
@@ -73,23 +111,33 @@ class Model:
                 times = times + np.nan_to_num(np.abs(np.spacing(times.astype(f"float{bits}")))) / 2
             elif fitted_bits < bits:
                 times = times.astype(f"float{fitted_bits}").astype(float)
-        return self.baseline.cumulative_hazard(stratum, scores, times)
+        return times
+
+    @property
+    def covariance(self) -> Covariance:
+        """The robust one, if that was asked for."""
+        return self.fit.covariance if self.robust is None else self.robust.covariance
 
     @property
     def standard_errors(self) -> Floats:
-        return np.sqrt(np.diag(self.fit.covariance))
+        return np.sqrt(self.covariance.diagonal())
+
+    @property
+    def model_standard_errors(self) -> Floats:
+        return np.sqrt(self.fit.covariance.diagonal())
 
     def table(self, level: float = 0.95) -> dict[str, Floats]:
         """Wald statistics, with the interval of the hazard ratio."""
         coef, errors = self.fit.coef, self.standard_errors
         half_width = ndtri((1 + level) / 2) * errors
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+            z = coef / errors
             ratios = {
                 "hazard_ratio": np.exp(coef),
                 "lower": np.exp(coef - half_width),
                 "upper": np.exp(coef + half_width),
             }
-        return {"coef": coef, "se": errors, **ratios, "z": coef / errors, "p": 2 * ndtr(-np.abs(coef / errors))}
+        return {"coef": coef, "se": errors, **ratios, "z": z, "p": 2 * ndtr(-np.abs(z))}
 
     def likelihood_ratio_test(self) -> dict[str, float]:
         fit = self.fit
@@ -128,33 +176,14 @@ class Model:
                 "separation or "
                 "an extreme value can cause that. Use the newton method."
             )
+        if self.robust and self.schema.cluster and self.robust.units < FEW_CLUSTERS:
+            found.append(
+                f"Column '{self.schema.cluster.name}' has only {self.robust.units} clusters. With fewer than about "
+                f"{FEW_CLUSTERS}, robust standard errors tend to be too small."
+            )
         return found
 
     def _named(self, chosen: np.ndarray) -> str:
-        return ", ".join(f"'{name}'" for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen)
-
-
-@contextmanager
-def needing_information() -> Iterator[None]:
-    """Around a fit: the solver's complaint about a cohort without information, in the user's terms."""
-    try:
-        yield
-    except NoInformation:
-        raise InputError(
-            "No covariate varies within a risk set, so there is nothing to estimate. Check the columns."
-        ) from None
-
-
-def fit_design(
-    schema: Schema, design: Design, options: Options, report: Callable[[float], None] = lambda _: None
-) -> tuple[Model, CohortLikelihood]:
-    options.require_support(strata=design.strata is not None, weights=design.weights is not None)
-    cohort = CohortLikelihood(
-        design.x, design.time, design.event, design.strata, design.weights, efron=options.ties == "efron"
-    )
-    with needing_information():
-        if options.method == "softplus":
-            fit = fit_by_sampling(cohort, options.ridge, options.tol, options.seed, report)
-        else:
-            fit = fit_exactly(cohort, options.ridge)
-    return Model(schema, fit, cohort.baseline(fit.coef), options), cohort
+        names = [f"'{name}'" for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen]
+        more = f" and {len(names) - NAMED_COLUMNS:,} more" if len(names) > NAMED_COLUMNS else ""
+        return ", ".join(names[:NAMED_COLUMNS]) + more

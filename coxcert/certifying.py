@@ -9,15 +9,13 @@ import pandas as pd
 
 from . import inputs
 from .cohorts.errors import InputError
-from .cohorts.model import Options, needing_information
-from .cohorts.schema.deciding import decide
-from .cohorts.schema.survey import survey
+from .cohorts.fitting import likelihood_of, needing_information
+from .cohorts.model import Options
 from .estimator import FitWarning
 from .solver.arrays import Floats
 from .solver.fitting import certificate
 from .solver.fitting.certificate import Certificate, Curvature
 from .solver.fitting.exact import start_at_zero
-from .solver.fitting.likelihood import CohortLikelihood
 from .solver.fitting.objective import Objective
 
 
@@ -28,7 +26,7 @@ def certify(
     ridge: float = 0.0,
     ties: str = "breslow",
     *,
-    strata: Hashable | None = None,
+    strata: Hashable | list[Hashable] | None = None,
     sample_weight: Any = None,
 ) -> Certificate | None:
     """Bounds on how far `coef` is from the exact optimum: `distance`, `gap` and `standard_errors`.
@@ -40,23 +38,11 @@ def certify(
     options = Options(ridge, ties)
     if type(X).__module__.startswith("dask"):
         raise InputError("certify works in memory. Pass X.compute().")
-    given = inputs.open_x(X, has_strata=strata is not None)
-    position = inputs.strata_position(given.features, strata)
-    rules = inputs.rules_for(given.features, position, None, ridge)
-    columns = inputs.x_columns(given, given.features, position, plain=True)
-    weights = {} if sample_weight is None else {"weights": inputs.Part(None, sample_weight)}
-    columns = columns.with_roles(inputs.role_cells(inputs.outcome_parts(y) | weights, columns.rows))
-    decision = decide(survey(columns, rules), rules)
-    schema = decision.required_schema()
-    beta = _coefficients(coef, schema.names, named=given.features.textual)
-    design = schema.design(columns, rules)
-    cohort = CohortLikelihood(
-        design.x, design.time, design.event, design.strata, design.weights, efron=options.ties == "efron"
-    )
+    schema, design, features, _, doubts = inputs.read_training(X, y, sample_weight, strata=strata, ridge=ridge)
+    beta, cohort = _coefficients(coef, schema.names, named=features.textual), likelihood_of(design, options)
     with needing_information():
         objective = start_at_zero(cohort, float(ridge))[0]
 
-    doubts = [*inputs.index_warnings(X, y, sample_weight), *decision.warnings]
     found = _certificate(objective, beta) if objective.kept.all() else None
     if redundant := [f"'{name}'" for name, kept in zip(schema.names, objective.kept, strict=True) if not kept]:
         doubts.append(

@@ -1,30 +1,33 @@
 """The scikit-learn estimator."""
 
+import math
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from . import inputs, pickling
+from .analysis import Analysis
+from .cohorts.diagnosis import Diagnosis
 from .cohorts.errors import InputError, unknown_name
-from .cohorts.model import Options, fit_design
-from .cohorts.readers.frames import column_of
-from .cohorts.schema.cells import Cells, Form, Places
+from .cohorts.fitting import fit_design
+from .cohorts.model import Options, require_level
+from .cohorts.schema.applying import Design
 from .cohorts.schema.columns import Columns, Rules
-from .cohorts.schema.deciding import decide, decide_outcome
-from .cohorts.schema.kinds import Number, require_present
+from .cohorts.schema.deciding import decide_outcome
 from .cohorts.schema.survey import survey
 from .outofcore import require_dask
 from .pickling import Fitted
-from .solver.arrays import Floats
-from .solver.fitting.concordance import concordance, risk_scores
-from .solver.fitting.layout import arrange
+from .predicting import read_rows, read_subjects
+from .solver.arrays import Bools, Floats
+from .solver.fitting.concordance import concordance_of, risk_scores
+from .solver.fitting.covariance import Factored
 
 
 class FitWarning(UserWarning):
@@ -36,9 +39,8 @@ def _warn(messages: Iterable[str]) -> None:
         warnings.warn(message, FitWarning, stacklevel=3)
 
 
-def _with_outcome(columns: Columns, y: Any, sample_weight: Any) -> Columns:
-    weights = {} if sample_weight is None else {"weights": inputs.Part(None, sample_weight)}
-    return columns.with_roles(inputs.role_cells(inputs.outcome_parts(y) | weights, columns.rows))
+def _is_dask(X: Any) -> bool:
+    return type(X).__module__.startswith("dask") and hasattr(X, "columns")
 
 
 class CoxPH(BaseEstimator):  # type: ignore[misc]
@@ -50,6 +52,9 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
     ties : "breslow" or "efron".
     method : "newton", the exact fit, or "softplus", the paper's stochastic method.
     strata : the label of the column of X that holds the strata; or its position, if no column has that label.
+        A list names several columns, whose combinations are the strata.
+    cluster : in the same way, the column that says which rows belong together. It implies robust errors.
+    robust : whether the standard errors are the sandwich's, as sampling weights need, and not the model's.
     reference : for a categorical column, the level that the others are compared with, as {column: level}.
     tol : the softplus method stops when it is certified within this many standard errors.
     random_state : the softplus method's seed, a NumPy generator, or None for a fresh seed.
@@ -58,6 +63,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
     ----------
     coef_, standard_errors_, covariance_, coef_names_ : one entry for each column, or for each level but the reference.
         A redundant column has the coefficient 0 and the standard error NaN.
+    model_standard_errors_ : the model-based ones, also where the others are robust.
     log_likelihood_, likelihood_ratio_test_ : the partial log-likelihood, and a dict of statistic, df and p.
     certificate_ : bounds `distance`, `gap` and `standard_errors`; None where none can be given.
     """
@@ -68,7 +74,9 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         ties: str = "breslow",
         method: str = "newton",
         *,
-        strata: Hashable | None = None,
+        strata: Hashable | list[Hashable] | None = None,
+        cluster: Hashable | None = None,
+        robust: bool = False,
         reference: Mapping[Any, Any] | None = None,
         tol: float = 0.1,
         random_state: int | np.random.RandomState | np.random.Generator | None = 0,
@@ -77,19 +85,24 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         self.ties = ties
         self.method = method
         self.strata = strata
+        self.cluster = cluster
+        self.robust = robust
         self.reference = reference
         self.tol = tol
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """X is a NumPy array or a pandas, Polars, Arrow or Dask frame; y is (time, event), or a structured array."""
-        options = Options(self.ridge, self.ties, self.method, self.tol, self._seed())
+        """X is a NumPy array or a pandas, Polars, Arrow or Dask frame; y is (time, event), or a structured array.
+
+        With y as (entry, time, event), a row is at risk after its entry, up to and including its time.
+        """
+        options = Options(self.ridge, self.ties, self.method, self.tol, self._seed(), self.robust)
         options.require_support(strata=self.strata is not None, weights=sample_weight is not None)
-        if type(X).__module__.startswith("dask") and hasattr(X, "columns"):
+        if _is_dask(X):
             require_dask()
             from .outofcore.frames import fit_frame
 
-            fitted, doubts = fit_frame(X, y, sample_weight, self.strata, self.reference, options)
+            fitted, doubts = fit_frame(X, y, sample_weight, self.strata, self.cluster, self.reference, options)
         else:
             fitted, doubts = self._fit_in_memory(X, y, sample_weight, options)
         _warn([*doubts, *fitted.model.warnings()])
@@ -103,23 +116,22 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         return state
 
     def _fit_in_memory(self, X: Any, y: Any, sample_weight: Any, options: Options) -> tuple[Fitted, list[str]]:
-        given = inputs.open_x(X, has_strata=self.strata is not None)
-        strata = inputs.strata_position(given.features, self.strata)
-        rules = inputs.rules_for(given.features, strata, self.reference, options.ridge)
-        columns = _with_outcome(
-            inputs.x_columns(given, given.features, strata, plain=not rules.references), y, sample_weight
+        schema, design, features, roles, doubts = inputs.read_training(
+            X,
+            y,
+            sample_weight,
+            strata=self.strata,
+            cluster=self.cluster,
+            reference=self.reference,
+            ridge=options.ridge,
+            wide=options.ridge > 0 and options.method == "newton",
         )
-        decision = decide(survey(columns, rules), rules)
-        schema = decision.required_schema()
-        design = schema.design(columns, rules)
-        # The fit needs the memory that the parsed columns hold.
-        del columns
-        fitted = Fitted(fit_design(schema, design, options)[0], given.features, strata)
-        return fitted, [*inputs.index_warnings(X, y, sample_weight), *decision.warnings]
+        return Fitted(fit_design(schema, design, options)[0], features, roles), doubts
 
     def _keep(self, fitted: Fitted) -> None:
         self._fitted = fitted
-        self.__dict__.pop("feature_names_in_", None)
+        for name in ("feature_names_in_", "covariance_"):
+            self.__dict__.pop(name, None)
         self.__dict__.update(self._results())
 
     def _results(self) -> dict[str, Any]:
@@ -127,8 +139,9 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         model, features = self._fitted.model, self._fitted.features
         return {
             "coef_": model.fit.coef,
-            "covariance_": model.fit.covariance,
+            **({} if isinstance(model.covariance, Factored) else {"covariance_": model.covariance}),
             "standard_errors_": model.standard_errors,
+            "model_standard_errors_": model.model_standard_errors,
             "coef_names_": np.array(model.names, dtype=object),
             "log_likelihood_": model.fit.log_likelihood,
             "likelihood_ratio_test_": model.likelihood_ratio_test(),
@@ -136,6 +149,13 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
             "n_features_in_": len(features.names),
             **({"feature_names_in_": np.array(features.names, dtype=object)} if features.textual else {}),
         }
+
+    def __getattr__(self, name: str) -> Any:
+        """With more columns than rows, `covariance_` may be vast, and is made only when it is asked for."""
+        if name != "covariance_" or "_fitted" not in vars(self):
+            raise AttributeError(f"'{type(self).__name__}' object has no attribute '{name}'", name=name, obj=self)
+        covariance = self._fitted.model.covariance
+        return covariance.dense() if isinstance(covariance, Factored) else covariance
 
     def __getstate__(self) -> dict[str, Any]:
         attributes = dict(vars(self))
@@ -154,18 +174,12 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
 
     def _read(self, X: Any) -> Columns:
         check_is_fitted(self)
-        model, features, strata = self._fitted
-        plain = all(isinstance(kind, Number) and not kind.in_days for kind in model.schema.covariates)
-        columns = inputs.x_columns(inputs.open_x(X, has_strata=strata is not None), features, strata, plain=plain)
-        for cells in columns.roles.values():
-            require_present(cells, cells.absent)
-        return columns
+        return read_rows(self._fitted, X)
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Coefficients, standard errors, hazard ratios with their intervals (`lower`, `upper`), z and p."""
         check_is_fitted(self)
-        if not 0 < level < 1:
-            raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
+        require_level(level)
         return pd.DataFrame(self._fitted.model.table(level), index=self._fitted.model.names)
 
     def predict(self, X: Any) -> Floats:
@@ -175,44 +189,57 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Harrell's C, within strata."""
-        columns, rules = _with_outcome(self._read(X), y, sample_weight), Rules()
-        outcome = decide_outcome(survey(replace(columns, covariates={}), rules), rules).required_schema()
-        design = replace(outcome, covariates=self._fitted.model.schema.covariates).design(columns, rules)
+        design = self._design(self._read(X), y, sample_weight)[0]
         _warn(inputs.index_warnings(X, y, sample_weight))
-        layout = arrange(design.time, design.event, design.strata, design.weights)
-        return concordance(layout, risk_scores(design.x, self.coef_), design.weights)
+        return concordance_of(risk_scores(design.x, self.coef_), *design.outcome)
+
+    def _design(self, columns: Columns, y: Any, sample_weight: Any) -> tuple[Design, Bools]:
+        """Of rows with an outcome of their own, and which of them it uses."""
+        columns, rules = inputs.with_outcome(columns, y, sample_weight), Rules()
+        outcome = decide_outcome(survey(replace(columns, covariates={}), rules), rules).required_schema()
+        schema = replace(outcome, covariates=self._fitted.model.schema.covariates)
+        return schema.design(columns, rules), columns.used(rules)
+
+    def analyse(self, X: Any, y: Any, sample_weight: Any = None) -> Analysis:
+        """The residuals, the test of proportional hazards and the intervals of survival curves.
+
+        They need the rows of the fit, which the model does not keep: pass the same arguments as to `fit`.
+        """
+        if _is_dask(X):
+            raise InputError(
+                "The residuals, the test of proportional hazards and the intervals of curves work in memory only. "
+                "Pass X.compute()."
+            )
+        design, used = self._design(self._read(X), y, sample_weight)
+        model = self._fitted.model
+        diagnosis = Diagnosis(model, design)
+        if not math.isclose(-diagnosis.loss, model.fit.log_likelihood, rel_tol=1e-9, abs_tol=1e-6):
+            raise InputError(
+                f"These are not the rows of the fit: their log-likelihood is {-diagnosis.loss:.10g}, and the fit's "
+                f"{model.fit.log_likelihood:.10g}. Pass the same X, y and sample_weight as to fit."
+            )
+        index = X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(len(used))
+        return Analysis(diagnosis, index, used, partial(read_subjects, self._fitted))
 
     def predict_cumulative_hazard(self, X: Any, times: Any) -> Floats:
         """One row for each row of X, and one column for each time."""
-        columns, moments = self._read(X), self._moments(times)
-        model = self._fitted.model
-        scores, schema = risk_scores(model.schema.matrix(columns), self.coef_), model.schema
-        strata = np.zeros(len(scores), int) if schema.strata is None else schema.strata.read(columns.roles["strata"])
-        hazards = np.empty((len(scores), moments.rows))
+        check_is_fitted(self)
+        x, strata, moments = read_subjects(self._fitted, X, times)
+        scores, hazards = risk_scores(x, self.coef_), np.empty((len(x), len(moments)))
         for stratum in np.unique(strata):
             rows = strata == stratum
-            hazards[rows] = model.cumulative_hazard(stratum, scores[rows], moments.numbers(), moments.bits)
+            hazards[rows] = self._fitted.model.baseline.cumulative_hazard(stratum, scores[rows], moments)
         return hazards
-
-    def _moments(self, times: Any) -> Cells:
-        dimensions = 1 if isinstance(times, pa.Array | pa.ChunkedArray) else np.ndim(times)
-        listed = times if dimensions == 1 else np.ma.atleast_1d(times)
-        moments = Cells("times", column_of(listed, "times"), Places()) if dimensions < 2 else None
-        if moments is None or np.isnan(moments.numbers()).any():
-            raise InputError("times must be a list of numbers, with none missing.")
-        if moments.form is Form.DURATION and not self._fitted.model.schema.time.in_days:
-            raise InputError(
-                "times are durations (timedelta), but the fit's times were plain numbers, whose unit it does not "
-                "know. Pass numbers in that unit."
-            )
-        return moments
 
     def predict_survival(self, X: Any, times: Any) -> Floats:
         """The probability of no event up to and including each time, laid out like `predict_cumulative_hazard`."""
         return np.exp(-self.predict_cumulative_hazard(X, times))
 
     def baseline_hazard(self, stratum: object = None) -> pd.DataFrame:
-        """The cumulative hazard and the survival at covariates of zero, at each failure time of the stratum."""
+        """The cumulative hazard and the survival at covariates of zero, at each failure time of the stratum.
+
+        With several strata columns, `stratum` is a tuple of their levels.
+        """
         check_is_fitted(self)
         model, label = self._fitted.model, "" if stratum is None else stratum
         strata = model.schema.strata

@@ -8,6 +8,9 @@ from numbers import Integral
 from .cohorts.errors import InputError, unknown_name
 from .cohorts.spelling import spell
 
+# The places among X's columns of those that hold the strata and the cluster.
+Roles = dict[str, int]
+
 
 @dataclass(frozen=True)
 class Features:
@@ -20,6 +23,9 @@ class Features:
     labels: tuple[str, ...] | None
     textual: bool
 
+    def __contains__(self, label: Hashable) -> bool:
+        return _text(label) in (self.labels or ())
+
     def position(self, column: Hashable, purpose: str) -> int:
         """A label wins over a position."""
         for known in (self.labels or (), self.names):
@@ -30,21 +36,21 @@ class Features:
             return int(column) % count
         raise unknown_name(f"{purpose} column", _text(column), self.names)
 
-    def positions_in(self, other: "Features") -> Sequence[int]:
-        """By label where both have labels, and otherwise by position."""
+    def positions_in(self, other: "Features", optional: int | None = None) -> dict[int, int]:
+        """By label where both have labels, and otherwise by position. A frame may lack the `optional` column."""
         if self.labels is not None and other.labels is not None:
             places = {label: place for place, label in enumerate(other.labels)}
-            lacking = [label for label in self.labels if label not in places]
+            lacking = [label for own, label in enumerate(self.labels) if label not in places and own != optional]
             if not lacking:
-                return [places[label] for label in self.labels]
+                return {own: places[label] for own, label in enumerate(self.labels) if label in places}
             # pandas numbers the columns of a bare array from 0, which says nothing about them.
-            if not (_is_numbered(other) or (_is_numbered(self) and len(lacking) == len(self.labels))):
+            if not (_is_numbered(other) or (_is_numbered(self) and places.keys().isdisjoint(self.labels))):
                 raise InputError(f"X lacks the column '{lacking[0]}', which the fit used.")
         if len(other.names) != len(self.names):
             raise InputError(
                 f"X has {len(other.names)} features, but CoxPH is expecting {len(self.names)} features as input."
             )
-        return range(len(self.names))
+        return {own: own for own in range(len(self.names))}
 
 
 def _is_numbered(features: Features) -> bool:

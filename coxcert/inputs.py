@@ -9,14 +9,22 @@ import pyarrow as pa
 
 from . import features as naming
 from .cohorts.errors import InputError
-from .cohorts.limits import MAX_COLUMNS, MAX_SIZE, width_complaint
+from .cohorts.limits import MAX_SIZE, column_limit, width_complaint
 from .cohorts.readers.frames import Frame, Values, as_frame, column_of
+from .cohorts.roles import strata_roles
+from .cohorts.schema.applying import Design, Schema
 from .cohorts.schema.cells import Cells, Places
 from .cohorts.schema.columns import Columns, Plain, Rules
-from .features import Features
+from .cohorts.schema.deciding import decide
+from .cohorts.schema.survey import survey
+from .features import Features, Roles
 from .solver.arrays import Floats
 
-Y_FORMS = "y must be a pair (time, event), a structured array with those two fields, or a table of those two columns."
+OUTCOME = ("entry", "time", "event")
+Y_FORMS = (
+    "y must be a pair (time, event) or a triple (entry, time, event), or a structured array or a table of those "
+    "columns."
+)
 
 
 class Covariates:
@@ -31,15 +39,15 @@ class Given(NamedTuple):
     array: np.ndarray | None = None
 
 
-def open_x(data: Any, *, has_strata: bool) -> Given:
+def open_x(data: Any, *, has_labels: bool) -> Given:
     if (frame := as_frame(data)) is not None:
         if frame.rows == 0:
             raise InputError("X has no rows.")
         return Given(naming.of_frame(frame.labels), frame)
     if hasattr(data, "toarray"):
         raise InputError("Sparse X is not supported. Pass X.toarray().")
-    # Beside floats in a list, a stratum's code would be rounded to one.
-    array = np.asanyarray(data, dtype=object if has_strata and isinstance(data, list | tuple) else None)
+    # Beside floats in a list, a stratum's or a cluster's code would be rounded to one.
+    array = np.asanyarray(data, dtype=object if has_labels and isinstance(data, list | tuple) else None)
     if array.ndim != 2 or array.dtype.kind not in "biufO" or 0 in array.shape:
         raise InputError(
             f"X must be a data frame or a 2-D array of numbers, with a row for each subject, not {array.dtype} of "
@@ -51,38 +59,42 @@ def open_x(data: Any, *, has_strata: bool) -> Given:
     return Given(features, frame, None if array.dtype.kind == "O" or np.ma.is_masked(array) else array)
 
 
-def rules_for(features: Features, strata: int | None, reference: Any, ridge: float) -> Rules:
+def rules_for(features: Features, roles: Roles, reference: Any, ridge: float, *, wide: bool = False) -> Rules:
     if not isinstance(reference, Mapping | None):
         raise InputError(
             f"reference must be a dict from column to level, such as {{'arm': 'placebo'}}, not {reference!r}."
         )
-    if (count := len(features.names) - (strata is not None)) > MAX_COLUMNS or count == 0:
-        raise InputError(str(width_complaint(count)))
+    if complaint := width_complaint(len(features.names) - len(set(roles.values())), column_limit(wide=wide)):
+        raise InputError(complaint)
     levels = {features.position(column, "reference"): level for column, level in (reference or {}).items()}
-    if strata in levels:
-        raise InputError("The strata are no covariate, so they have no reference level.")
-    return Rules(references={features.names[place]: level for place, level in levels.items()}, shrunk=ridge > 0)
+    if levels.keys() & roles.values():
+        raise InputError("The strata and the cluster are no covariate, so they have no reference level.")
+    references = {features.names[place]: level for place, level in levels.items()}
+    return Rules(references=references, shrunk=ridge > 0, wide=wide)
 
 
 def x_columns(
-    given: Given, features: Features, strata: int | None, *, plain: bool = False, places: Places | None = None
+    given: Given, features: Features, roles: Roles, *, plain: bool = False, places: Places | None = None
 ) -> Columns:
     """X's columns, under the names of `features`. If they may be `plain`, an array of finite numbers is."""
-    names, positions, places = features.names, features.positions_in(given.features), places or Places()
-    roles = {}
-    if strata is not None:
-        roles["strata"] = Cells(names[strata], given.frame.column(positions[strata]), places, literal=True)
-    others = {
-        name: position for place, (name, position) in enumerate(zip(names, positions, strict=True)) if place != strata
+    names, places = features.names, places or Places()
+    positions = features.positions_in(
+        given.features, optional=None if len(set(roles.values())) < len(roles) else roles.get("cluster")
+    )
+    cells = {
+        role: Cells(names[place], given.frame.column(positions[place]), places, literal=True)
+        for role, place in roles.items()
+        if place in positions
     }
-    if plain and given.array is not None and (x := _finite_floats(given.array, strata)) is not None:
-        return Columns({}, roles, places, plain=Plain(list(others), x))
-    return Columns({name: Cells(name, given.frame.column(own), places) for name, own in others.items()}, roles, places)
+    others = {names[place]: position for place, position in positions.items() if place not in roles.values()}
+    if plain and given.array is not None and (x := _finite_floats(given.array, list(roles.values()))) is not None:
+        return Columns({}, cells, places, plain=Plain(list(others), x))
+    return Columns({name: Cells(name, given.frame.column(own), places) for name, own in others.items()}, cells, places)
 
 
-def _finite_floats(array: np.ndarray, without: int | None) -> Floats | None:
+def _finite_floats(array: np.ndarray, without: list[int]) -> Floats | None:
     """One product finds any NaN, infinity or overflowing entry; the schema then says where it is."""
-    x = array if without is None else np.delete(np.asarray(array), without, axis=1)
+    x = np.delete(np.asarray(array), without, axis=1) if without else array
     if not (isinstance(x, np.memmap) and x.dtype == float and x.flags.c_contiguous):
         x = np.ascontiguousarray(x, dtype=float)
     flat = np.asarray(x).ravel()
@@ -91,22 +103,34 @@ def _finite_floats(array: np.ndarray, without: int | None) -> Floats | None:
 
 
 class Part(NamedTuple):
-    """The time, the event or the weights. `name` is the user's own, if it has one."""
+    """The entry, the time, the event or the weights. `name` is the user's own, if it has one."""
 
     name: object
     values: Any
 
 
-def outcome_parts(y: Any) -> dict[str, Part]:
+def with_outcome(columns: Columns, y: Any, sample_weight: Any) -> Columns:
+    weights = {} if sample_weight is None else {"weights": Part(None, sample_weight)}
+    return columns.with_roles(role_cells(outcome_parts(y, columns.rows) | weights, columns.rows))
+
+
+def _is_of_parts(y: Any, rows: int) -> bool:
+    """A list of three pairs is also the y of three rows."""
+    if not isinstance(y, tuple | list):
+        return False
+    return len(y) == 2 or (len(y) == 3 and not (rows == 3 and np.shape(y[0]) == (2,)))
+
+
+def outcome_parts(y: Any, rows: int) -> dict[str, Part]:
     if (frame := as_frame(y)) is not None:
         parts = [Part(label, frame.column(place)) for place, label in enumerate(frame.labels)]
     elif isinstance(y, np.ndarray) and y.dtype.names:
         parts = [Part(name, y[name]) for name in y.dtype.names]
-    elif isinstance(y, tuple | list) and len(y) == 2:
+    elif _is_of_parts(y, rows):
         parts = [Part(getattr(part, "name", None), part) for part in y]
     else:
         parts = [Part(None, part) for part in np.asanyarray(y).T] if np.ndim(y) == 2 else []
-    if len(parts) != 2:
+    if len(parts) not in (2, 3):
         raise InputError(Y_FORMS)
     labelled = frame is not None or isinstance(y, np.ndarray)
     return in_roles(parts, labelled=labelled)
@@ -114,9 +138,10 @@ def outcome_parts(y: Any) -> dict[str, Part]:
 
 def in_roles(parts: Sequence[Part], *, labelled: bool) -> dict[str, Part]:
     """scikit-survival puts the event first, and as booleans. The name counts only in a `labelled` table."""
-    first, second = (_is_boolean(part.values) for part in parts)
-    event_first = (first and not second) or (labelled and str(parts[0].name).lower() in ("event", "status"))
-    return dict(zip(("time", "event"), reversed(parts) if event_first else parts, strict=True))
+    event_first = (_is_boolean(parts[0].values) and not _is_boolean(parts[-1].values)) or (
+        labelled and str(parts[0].name).lower() in ("event", "status")
+    )
+    return dict(zip(OUTCOME[-len(parts) :], [*parts[1:], parts[0]] if event_first else parts, strict=True))
 
 
 def _is_boolean(values: Any) -> bool:
@@ -142,8 +167,10 @@ def role_cells(parts: Mapping[str, Part], rows: int, places: Places | None = Non
 
 def index_warnings(X: Any, y: Any, sample_weight: Any) -> Iterator[str]:
     """Rows are paired by position, as everywhere in scikit-learn. pandas indexes can show that to be a mistake."""
-    pair = dict(zip(("the time", "the event"), y, strict=False)) if isinstance(y, tuple | list) else {"y": y}
-    given = {"X": X, **pair, "sample_weight": sample_weight}
+    parts = {"y": y}
+    if isinstance(y, tuple | list):
+        parts = {f"the {role}": part for role, part in zip(OUTCOME[-len(y) :], y, strict=False)}
+    given = {"X": X, **parts, "sample_weight": sample_weight}
     indexes = [(name, data.index) for name, data in given.items() if isinstance(data, pd.Series | pd.DataFrame)]
     for place, (name, index) in enumerate(indexes):
         for other_name, other in indexes[:place]:
@@ -168,5 +195,43 @@ def index_difference(one: "pd.Index[Any]", other: "pd.Index[Any]") -> str | None
     return None if any(index.equals(pd.RangeIndex(len(index))) for index in (one, other)) else "other labels than"
 
 
-def strata_position(features: Features, strata: Hashable | None) -> int | None:
-    return None if strata is None else features.position(strata, "strata")
+def roles_in(features: Features, strata: Any, cluster: Hashable | None) -> Roles:
+    """A list names several columns. So does a tuple, unless it is a column's label."""
+    several = isinstance(strata, list | np.ndarray | pd.Index) or (isinstance(strata, tuple) and strata not in features)
+    named = list(strata) if several else [] if strata is None else [strata]
+    if len(named) > len(features.names) or isinstance(strata, pd.Series) or not isinstance(cluster, Hashable):
+        raise InputError("strata and cluster take the labels of columns of X, and not their values. Put those in X.")
+    roles = strata_roles([features.position(column, "strata") for column in named])
+    if cluster is not None:
+        roles["cluster"] = features.position(cluster, "cluster")
+    return roles
+
+
+class Training(NamedTuple):
+    """The rows of a fit, read. `warnings` are those about the input."""
+
+    schema: Schema
+    design: Design
+    features: Features
+    roles: Roles
+    warnings: list[str]
+
+
+def read_training(
+    X: Any,
+    y: Any,
+    sample_weight: Any,
+    *,
+    strata: Any,
+    ridge: float,
+    cluster: Hashable | None = None,
+    reference: Any = None,
+    wide: bool = False,
+) -> Training:
+    given = open_x(X, has_labels=strata is not None or cluster is not None)
+    roles = roles_in(given.features, strata, cluster)
+    rules = rules_for(given.features, roles, reference, ridge, wide=wide)
+    columns = with_outcome(x_columns(given, given.features, roles, plain=not rules.references), y, sample_weight)
+    decision = decide(survey(columns, rules), rules)
+    schema, warnings = decision.required_schema(), [*index_warnings(X, y, sample_weight), *decision.warnings]
+    return Training(schema, schema.design(columns, rules), given.features, roles, warnings)

@@ -1,6 +1,7 @@
 """A fitted `CoxPH` as versioned plain data, so that a pickle names no class but `CoxPH` and outlives any refactoring.
 
-Format 2 holds dicts, lists, texts, numbers and bytes. Format 1 was the estimator's attributes, with their classes.
+Format 3 holds dicts, lists, texts, numbers and bytes. Format 2 had one strata column at most, and no entry, cluster or
+robust errors. Format 1 was the estimator's attributes, with their classes.
 """
 
 from dataclasses import asdict, fields
@@ -9,30 +10,36 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .cohorts.errors import InputError
-from .cohorts.model import Model, Options
+from .cohorts.model import Model, Options, Robust
+from .cohorts.request import SINGLE_ROLES
+from .cohorts.roles import strata_roles
 from .cohorts.schema.applying import Schema
-from .cohorts.schema.kinds import Category, Event, Number
+from .cohorts.schema.kinds import Category, Cluster, Event, Number
+from .cohorts.schema.strata import Strata
 from .cohorts.spelling import are_numerals
-from .features import Features
+from .features import Features, Roles
 from .solver.fitting.baseline import Baseline
 from .solver.fitting.certificate import Certificate
+from .solver.fitting.covariance import Factored
 from .solver.fitting.exact import Fit
 
-FORMAT = 2
+FORMAT = 3
 State = dict[str, Any]
 
 
 class Fitted(NamedTuple):
-    """All that a fit leaves. `strata` is their column's position among the features."""
+    """All that a fit leaves."""
 
     model: Model
     features: Features
-    strata: int | None
+    roles: Roles
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return {"dtype": value.dtype.str, "shape": value.shape, "bytes": value.tobytes()}
+    if isinstance(value, Factored):
+        return _record(value)
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -44,7 +51,7 @@ def _arrays(record: State) -> State:
     def restored(value: Any) -> Any:
         if isinstance(value, dict) and "bytes" in value:
             return np.frombuffer(value["bytes"], value["dtype"]).reshape(value["shape"]).copy()
-        return value
+        return Factored(**_arrays(value)) if isinstance(value, dict) and "basis" in value else value
 
     return {name: restored(value) for name, value in record.items()}
 
@@ -53,9 +60,15 @@ def to_plain(fitted: Fitted) -> State:
     model, schema = fitted.model, fitted.model.schema
     return {
         "features": asdict(fitted.features),
-        "strata_position": fitted.strata,
+        "roles": fitted.roles,
         "covariates": [_record(kind) for kind in schema.covariates],
-        **{role: _record(getattr(schema, role)) for role in ("time", "event", "strata", "weights")},
+        **{role: _record(getattr(schema, role)) for role in SINGLE_ROLES},
+        "strata": schema.strata
+        and {
+            "columns": [_record(kind) for kind in schema.strata.columns],
+            "combinations": schema.strata.combinations,
+        },
+        "robust": _record(model.robust),
         "fit": {**(_record(model.fit) or {}), "certificate": _record(model.fit.certificate)},
         "baseline": _record(model.baseline),
         "options": _record(model.options),
@@ -63,35 +76,47 @@ def to_plain(fitted: Fitted) -> State:
 
 
 def from_plain(stored: State) -> Fitted:
+    strata = stored["strata"]
     schema = Schema(
         covariates=tuple(Category(**kind) if "levels" in kind else Number(**kind) for kind in stored["covariates"]),
         time=Number(**stored["time"]),
         event=Event(**stored["event"]),
-        strata=stored["strata"] and Category(**stored["strata"]),
+        strata=strata and Strata(tuple(Category(**kind) for kind in strata["columns"]), strata["combinations"]),
+        entry=stored["entry"] and Number(**stored["entry"]),
+        cluster=stored["cluster"] and Cluster(**stored["cluster"]),
         weights=stored["weights"] and Number(**stored["weights"]),
     )
     fit = _arrays(stored["fit"])
     fit["certificate"] = fit["certificate"] and Certificate(**fit["certificate"])
-    model = Model(schema, Fit(**fit), Baseline(**_arrays(stored["baseline"])), Options(**stored["options"]))
-    return Fitted(model, Features(**stored["features"]), stored["strata_position"])
+    robust = stored["robust"] and Robust(**_arrays(stored["robust"]))
+    model = Model(schema, Fit(**fit), Baseline(**_arrays(stored["baseline"])), Options(**stored["options"]), robust)
+    return Fitted(model, Features(**stored["features"]), stored["roles"])
 
 
 def current(state: State) -> State:
     """The state in today's format: `attributes` are the parameters and whatever else was set, and `fitted` the fit."""
     if "format" not in state:
-        return _from_format_1(state)
+        state = _from_format_1(state)
     if state["format"] > FORMAT:
         raise InputError(
             f"This CoxPH was pickled in format {state['format']}; this coxcert reads up to {FORMAT}. Upgrade it."
         )
-    return state
+    return _from_format_2(state) if state["format"] == 2 else state
+
+
+def _from_format_2(state: State) -> State:
+    if (fitted := state["fitted"]) is not None:
+        strata = fitted["strata"] and {"columns": [fitted["strata"]], "combinations": ()}
+        roles = strata_roles([fitted["strata_position"]] if strata else [])
+        fitted = fitted | {"strata": strata, "roles": roles} | dict.fromkeys(("entry", "cluster", "robust"))
+    return {"format": 3, "attributes": {"cluster": None, "robust": False} | state["attributes"], "fitted": fitted}
 
 
 def _from_format_1(state: State) -> State:
     own = ("_model", "_columns", "_strata", "_sklearn_version")
     attributes = {"reference": None} | {name: value for name, value in state.items() if name not in own}
     if "_model" not in state:
-        return {"format": FORMAT, "attributes": attributes, "fitted": None}
+        return {"format": 2, "attributes": attributes, "fitted": None}
     model, columns = state["_model"], state["_columns"]
     names, fit = tuple(columns.names), vars(model.fit)
 
@@ -114,4 +139,4 @@ def _from_format_1(state: State) -> State:
         "baseline": vars(model.baseline),
         "options": vars(model.options),
     }
-    return {"format": FORMAT, "attributes": attributes, "fitted": fitted}
+    return {"format": 2, "attributes": attributes, "fitted": fitted}

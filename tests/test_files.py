@@ -158,7 +158,8 @@ def test_users_text_stays_text(cli, tmp_path, open_page):
     page = open_page(tmp_path / "fit" / "index.html", 390)
     assert names["age"] in page.inner_text("table")
     assert "[bold]$x^$" in page.locator("svg").first.text_content()
-    assert page.locator("svg").count() == 2
+    assert page.locator("svg").count() == 2 + 3
+    assert names["age"] in page.locator("h3").all_inner_texts()
 
 
 def test_a_level_is_one_level_in_any_unicode_form(fit):

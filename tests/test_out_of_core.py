@@ -56,10 +56,11 @@ def frame():
 
 
 def assert_same(ours, expected):
-    for key in ("coef", "se", "loglik", "null_loglik", "concordance", "rows", "events"):
+    for key in ("coef", "se", "model_se", "loglik", "null_loglik", "concordance", "rows", "events"):
         assert ours[key] == pytest.approx(expected[key], rel=1e-9, abs=1e-10), key
     assert ours["certificate"] == pytest.approx(expected["certificate"], abs=1e-8)
-    assert (ours["warnings"], ours["notes"]) == (expected["warnings"], expected["notes"])
+    assert (ours["warnings"], ours["notes"][:-1]) == (expected["warnings"], expected["notes"])
+    assert ours["proportional_hazards"] is None and "no test of proportional hazards" in ours["notes"][-1]
 
 
 def both(cli, path, *options):
@@ -98,6 +99,58 @@ def test_a_folder_with_ties_strata_weights_and_gaps(cli, frame):
     assert_same(
         *both(cli, "folder", "--ties", "efron", "--strata", "site", "--weights", "w", "--drop-missing", "--ridge", 0.01)
     )
+
+
+@pytest.fixture(scope="module")
+def visits(frame):
+    """A third of the rows enter at once, a third at other rows' times, and the rest between times."""
+    kind = frame.index % 3
+    entry = np.where(kind == 0, 0, frame["time"] - np.where(kind == 1, 1 + frame.index % 5, 0.5))
+    time = frame["time"] + (frame.index % 2) * (frame.index % 101) / 103
+    return frame.assign(entry=entry, time=time, who=[f"p{row * 7 % 401}" for row in frame.index])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--entry", "entry"),
+        ("--robust", "--weights", "w"),
+        ("--entry", "entry", "--robust", "--ties", "efron", "--ridge", "0.01"),
+        ("--cluster", "who", "--strata", "who"),
+        ("--entry", "entry", "--cluster", "who", "--strata", "site,grade", "--weights", "w", "--ties", "efron"),
+    ],
+    ids=" ".join,
+)
+def test_entry_times_and_robust_errors(cli, visits, options, monkeypatch):
+    monkeypatch.setattr("coxcert.outofcore.shuffle.BLOCK_CELLS", 12_000)
+    monkeypatch.setattr("coxcert.outofcore.planning.SAMPLE_ROWS", 500)
+    visits.to_parquet("c.parquet", row_group_size=700)
+    ours, expected = both(cli, "c.parquet", "--covariates", "year,u,v", *options)
+    assert_same(ours, expected)
+    assert ours["robust"] == expected["robust"]
+
+
+def test_what_does_not_work_out_of_core_is_refused_by_name(cli, visits):
+    visits.assign(entry=visits["entry"].mask(visits.index == 2500, 1e9)).to_parquet("c.parquet", row_group_size=700)
+    ours, expected = both(cli, "c.parquet", "--covariates", "u", "--entry", "entry")
+    assert "row 2501" in ours and "interval is empty" in ours and ours.replace(" --out-of-core", "") == expected
+    assert "--residuals work in memory" in cli("fit", "c.parquet", *OUTCOME, "--out-of-core", "--residuals", "r.csv")[2]
+    parts = dd.from_pandas(visits[["u", "time", "event"]], npartitions=2)
+    with pytest.raises(ValueError, match=r"test of proportional hazards .* in memory only"):
+        CoxPH().fit(parts, ("time", "event")).analyse(parts, ("time", "event"))
+
+
+def fit_visits(visits, **options):
+    outcome, columns = ("entry", "time", "event"), ["u", "v", "site", "grade", *filter(None, [options.get("cluster")])]
+    model = CoxPH(ties="efron", strata=["site", "grade"], **options)
+    ours = copy.copy(model).fit(dd.from_pandas(visits[[*columns, *outcome]], npartitions=4), outcome)
+    return ours, model.fit(visits[columns], visits[list(outcome)]), visits
+
+
+@pytest.mark.parametrize("options", [{"robust": True}, {"cluster": "who"}])
+def test_a_dask_dataframe_of_intervals(visits, options, monkeypatch):
+    monkeypatch.setattr("coxcert.outofcore.shuffle.BLOCK_CELLS", 12_000)
+    assert_same_model(*fit_visits(visits, **options))
 
 
 def fit_both(frame, parts, **options):
@@ -251,6 +304,12 @@ def test_the_command_on_a_cluster(cli, cluster, frame):
     code, output, errors = cli("fit", "cohort.parquet", *OUTCOME, "--scheduler", cluster.scheduler_address)
     assert code == 0, errors
     assert_same(json.loads(output), json.loads(cli("fit", "cohort.parquet", *OUTCOME)[1]))
+
+
+def test_entry_times_and_clusters_on_a_cluster(cluster, visits, monkeypatch):
+    monkeypatch.setattr("coxcert.outofcore.shuffle.BLOCK_CELLS", 20_000)
+    with distributed.Client(cluster):
+        assert_same_model(*fit_visits(visits, cluster="who"))
 
 
 def test_killing_a_worker_in_mid_fit_changes_nothing(cluster, frame, monkeypatch):

@@ -128,7 +128,7 @@ def test_an_identifier_still_is_one(cli, name):
     "twice",
     [
         ("--covariates", "age", "--covariates", "grade"),
-        ("--strata=grade", "--strata", "treated"),
+        ("--cluster=grade", "--cluster", "treated"),
         ("--ridge", "1", "--ridge", "2"),
         ("--time", "age"),
     ],

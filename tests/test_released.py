@@ -94,6 +94,15 @@ def test_pickles_of_every_shape_predict_the_same():
     assert models["unfitted"][0].get_params() == CoxPH(0.5, strata="site").get_params()
 
 
+def test_a_pickle_of_format_2_opens_whole():
+    model = pickle.loads((Path(__file__).parent / "formats" / "model_format_2.pickle").read_bytes())
+    rows = pd.read_csv(RELEASE / "cohort.csv")
+    fresh = CoxPH(strata="site").fit(rows[["age", "arm", "site"]], rows[["time", "event"]])
+    assert model.get_params() == fresh.get_params()
+    np.testing.assert_allclose(model.predict_survival(rows, [20, 100]), fresh.predict_survival(rows, [20, 100]))
+    assert model.analyse(rows, rows[["time", "event"]]).residuals().sum() == pytest.approx(0, abs=1e-9)
+
+
 def test_a_pickle_is_versioned_plain_data():
     class OnlyTheEstimator(pickle.Unpickler):
         def find_class(self, module, name):
@@ -108,8 +117,8 @@ def test_a_pickle_is_versioned_plain_data():
     np.testing.assert_array_equal(copy.predict_survival(rows, [20, 100]), model.predict_survival(rows, [20, 100]))
     model.coef_ = np.zeros(2)
     assert not pickle.loads(pickle.dumps(model)).predict(rows).any()
-    with pytest.raises(ValueError, match=r"format 3.*Upgrade"):
-        CoxPH().__setstate__(model.__getstate__() | {"format": 3})
+    with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
+        CoxPH().__setstate__(model.__getstate__() | {"format": 4})
 
 
 @pytest.mark.parametrize("module", ["checks.refresh_starts", "reports.statements_page"])

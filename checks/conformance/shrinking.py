@@ -121,8 +121,8 @@ def _plainer_entries(case: Case) -> Iterator[Case]:
     for row in np.flatnonzero(~case.event):
         yield replace(case, event=case.event | (np.arange(len(case)) == row))
     if case.entry is not None:
-        for row in range(len(case)):
-            yield replace(case, entry=np.where(np.arange(len(case)) == row, entry_before_all(case.time), case.entry))
+        for chosen in np.eye(len(case), dtype=bool):
+            yield replace(case, entry=np.where(chosen, entry_before_all(case.time), case.entry))
 
 
 def shrink(case: Case, prepare: Callable[[Case], Case], still_fails: Callable[[Case], bool], rows: int) -> None:

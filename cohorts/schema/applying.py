@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from ...solver.arrays import Bools, Floats, Ints
 from ..errors import InputError, Problem, refuse
 from ..limits import require_memory
 from .columns import Columns, Rules
-from .kinds import Category, Event, Number
+from .kinds import Category, Cluster, Event, Number
+from .strata import Strata
 
 BLOCK_ROWS = 4096
 
@@ -23,6 +25,13 @@ class Design:
     event: Bools
     strata: Ints | None
     weights: Floats | None
+    entry: Floats | None = None
+    clusters: Ints | None = None
+
+    @property
+    def outcome(self) -> tuple[Floats, Bools, Ints | None, Floats | None, Floats | None]:
+        """In the order that the solver takes them."""
+        return self.time, self.event, self.strata, self.weights, self.entry
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,13 +39,22 @@ class Schema:
     covariates: tuple[Number | Category, ...]
     time: Number
     event: Event
-    strata: Category | None = None
+    strata: Strata | None = None
     weights: Number | None = None
+    entry: Number | None = None
+    cluster: Cluster | None = None
 
     @cached_property
     def names(self) -> list[str]:
         """Those of the model's columns."""
         return [name for kind in self.covariates for name in kind.coded_names]
+
+    @property
+    def terms(self) -> dict[str, range]:
+        """Each covariate's columns in the model."""
+        widths = [len(kind.coded_names) for kind in self.covariates]
+        spans = pairwise(accumulate(widths, initial=0))
+        return {kind.name: range(*span) for kind, span in zip(self.covariates, spans, strict=True)}
 
     def matrix(self, columns: Columns) -> Floats:
         if columns.plain is not None:
@@ -68,6 +86,8 @@ class Schema:
             x=self.matrix(columns),
             time=np.ascontiguousarray(self.time.read(roles["time"])),
             event=self.event.read(roles["event"]),
-            strata=None if self.strata is None else self.strata.read(roles["strata"]),
+            strata=None if self.strata is None else self.strata.read(roles),
             weights=None if self.weights is None else self.weights.read(roles["weights"]),
+            entry=None if self.entry is None else np.ascontiguousarray(self.entry.read(roles["entry"])),
+            clusters=None if self.cluster is None else self.cluster.read(roles["cluster"]),
         )

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from ..roles import strata_of
 from ..spelling import MISSING_WORDS, exact_number, words_of
 from .applying import Schema
 from .cells import Form
@@ -39,14 +40,16 @@ def looks_like_identifier(facts: Facts, rows: int) -> bool:
 
 def cautions(survey: Survey, rules: Rules, schema: Schema) -> Iterator[str]:
     yield from _inverted_event(schema, rules)
-    yield from _intervals(schema, rules)
+    if schema.entry is None:
+        yield from _intervals(schema, rules)
     yield from _most_rows_dropped(survey, rules)
     for kind in schema.covariates:
         if isinstance(kind, Category):
             yield from _doubtful_levels(kind, survey.covariates[kind.name])
             yield from _dates_as_levels(kind, survey.covariates[kind.name], rules)
     if schema.strata is not None:
-        yield from _doubtful_levels(schema.strata, survey.roles["strata"])
+        for category, facts in zip(schema.strata.columns, strata_of(survey.roles), strict=True):
+            yield from _doubtful_levels(category, facts)
 
 
 def _inverted_event(schema: Schema, rules: Rules) -> Iterator[str]:
@@ -70,9 +73,9 @@ def _intervals(schema: Schema, rules: Rules) -> Iterator[str]:
         if numbered or named_start or (is_stop and any(map(START.fullmatch, words))):
             use = "as a covariate" if name in covariates else "not at all"
             yield (
-                f"Columns '{name}' and '{time}' look like (start, stop] intervals, which cannot be fitted. Every row "
-                f"was taken to be at risk from time 0, and '{name}' was used {use}. If they are intervals, this fit is "
-                "wrong."
+                f"Columns '{name}' and '{time}' look like (start, stop] intervals. Every row was taken to be at risk "
+                f"from time 0, and '{name}' was used {use}. If they are intervals, this fit is wrong: "
+                f"{rules.remedies.entry}."
             )
 
 

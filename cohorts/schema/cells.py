@@ -229,6 +229,13 @@ class Cells:
         """Each row's index among the distinct values, or -1 for a null; and those values, as they are stored."""
         return self._distinct[0], _as_python(self._distinct[1])
 
+    def distinct_texts(self) -> tuple[Ints, Any]:
+        """As `distinct`, but in Arrow's own spelling and without stray spaces, which is quick for millions."""
+        codes, values = self._distinct
+        # Adding zero turns -0.0 into 0.0.
+        values = pc.add(values, pa.scalar(0, values.type)) if pa.types.is_floating(values.type) else values
+        return codes, pc.utf8_trim(values.cast(pa.large_string()), INVISIBLE)
+
     @property
     def distinct_count(self) -> int:
         return len(self._distinct[1])

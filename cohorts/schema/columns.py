@@ -19,6 +19,7 @@ class Remedies(NamedTuple):
     event_codes: str
     inverted_event: str
     decimal: str
+    entry: str
 
 
 ON_THE_COMMAND_LINE = Remedies(
@@ -28,6 +29,7 @@ ON_THE_COMMAND_LINE = Remedies(
     event_codes="Use 0/1, true/false or yes/no, or name the event's value with --event-value.",
     inverted_event="If 1 means censored, give --event-value 0; if it does mark the event, --event-value 1 says so.",
     decimal="Say which mark is the decimal one, with --decimal . or --decimal ,",
+    entry="name the start with --entry, in coxcert fit",
 )
 IN_PYTHON = Remedies(
     leave_out="Leave it out of X.",
@@ -36,6 +38,7 @@ IN_PYTHON = Remedies(
     event_codes="Use 0/1, true/false or yes/no.",
     inverted_event="If 1 means censored, pass the column == 0 instead; if it does mark the event, rename it.",
     decimal="Turn the column into numbers first.",
+    entry="pass y as (entry, time, event)",
 )
 
 
@@ -44,7 +47,8 @@ class Rules:
     """`guessed` says that the user did not name the covariates. `unused` lists the source's other columns, and
     `first_named` is the place of the first one that is used.
 
-    With `shrunk` coefficients, a declared level that no row has is known: its coefficient is 0.
+    With `shrunk` coefficients, a declared level that no row has is known: its coefficient is 0. A `wide` model
+    may have more columns than the usual limit.
     """
 
     remedies: Remedies = IN_PYTHON
@@ -58,6 +62,7 @@ class Rules:
     unused: tuple[str, ...] = ()
     first_named: int = 0
     shrunk: bool = False
+    wide: bool = False
 
 
 class Plain(NamedTuple):
@@ -69,7 +74,7 @@ class Plain(NamedTuple):
 
 @dataclass(frozen=True)
 class Columns:
-    """`roles` holds the time, the event, and any strata and weights. `unnamed` are by their place in the file."""
+    """`roles` holds the time, the event, and any other roles. `unnamed` are by their place in the file."""
 
     covariates: dict[str, Cells]
     roles: dict[str, Cells]

@@ -6,17 +6,17 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from ..errors import Fix, Problem, refuse
-from ..limits import MAX_LEVELS, memory_shortage, width_complaint
+from ..limits import MAX_LEVELS, column_limit, memory_shortage, width_complaint
+from ..roles import is_strata, strata_of
 from ..spelling import OTHER_MARK, TRUE_FALSE, event_word, in_level_order, spell
 from .applying import Schema
 from .cautions import cautions, looks_like_identifier
 from .cells import Form
 from .columns import Rules
-from .kinds import Category, Event, Number, huge_message, missing_message
-from .survey import COUNTED_LEVELS, Facts, Survey
+from .kinds import Category, Cluster, Event, Number, huge_message, missing_message
+from .strata import Strata
+from .survey import COUNTED_LEVELS, FEW_LEVELS, Facts, Survey
 
-# A column of numbers with a stray word is offered as a category if it has at most this many values.
-FEW_LEVELS = 12
 LIKELY_EVENT = re.compile(r"(dead|died|death|deceased|event|fail|relapse|recur|progress).*|.*:(dead|deceased)")
 
 
@@ -55,7 +55,7 @@ class _Decider:
 
     def _shown_mark(self) -> str | None:
         """0,962 and 70,9 show a decimal comma, but 1,234 shows nothing."""
-        roles = [facts for role, facts in self.survey.roles.items() if role != "strata"]
+        roles = [facts for role, facts in self.survey.roles.items() if not is_strata(role) and role != "cluster"]
         numbers = [facts for facts in (*roles, *self.survey.covariates.values()) if not self._is_category(facts)]
         shown = {mark for facts in numbers for mark in OTHER_MARK if facts.count(f"only {mark}")}
         return shown.pop() if len(shown) == 1 else None
@@ -106,11 +106,14 @@ class _Decider:
             self._problem(
                 gaps[0], f"No row is left: every one has a missing value ({listed}). {self.remedies.leave_out}"
             )
+        time = self._amount(roles["time"], "time")
         return Schema(
             covariates=(),
-            time=self._amount(roles["time"], "time"),
+            time=time,
+            entry=self._entry(roles["entry"], time) if "entry" in roles else None,
+            cluster=self._cluster(roles["cluster"]) if "cluster" in roles else None,
             event=self._event(roles["event"]),
-            strata=self._strata(roles["strata"]) if "strata" in roles else None,
+            strata=self._strata(strata) if (strata := strata_of(roles)) else None,
             weights=self._amount(roles["weights"], "weights") if "weights" in roles else None,
         )
 
@@ -126,17 +129,34 @@ class _Decider:
         return len(facts.forms) == 1 and Form.OTHER not in facts.forms
 
     def _amount(self, facts: Facts, role: str) -> Number:
-        """The time or the weights."""
+        """The time, the entry or the weights. An entry may be negative, to put a row at risk at time 0."""
         if not self._is_readable(facts):
             return Number(facts.name)
         if Form.DATE in facts.forms or (role == "weights" and Form.DURATION in facts.forms):
-            wanted = "Times are durations from the start of follow-up" if role == "time" else "Weights are numbers"
+            wanted = "Weights are numbers" if role == "weights" else "Times are durations from the start of follow-up"
             self._problem(facts, f"Column '{facts.name}' holds {next(iter(facts.forms)).value}. {wanted}.")
             return Number(facts.name)
-        if spot := facts.spots.get("negative"):
+        if role != "entry" and (spot := facts.spots.get("negative")):
             self._problem(facts, f"{spot.place(facts.name)}: {spot.value} is negative. Correct it, or remove the row.")
-        dates = role == "time" and facts.count("word") == facts.present
+        dates = role != "weights" and facts.count("word") == facts.present
         return self._number(facts, "Times are durations from the start of follow-up, not dates." if dates else "")
+
+    def _entry(self, facts: Facts, time: Number) -> Number:
+        entry = self._amount(facts, "entry")
+        if entry.in_days != time.in_days and facts.present and self.survey.roles["time"].present:
+            message = f"Of the columns '{entry.name}' and '{time.name}', only one holds durations."
+            self._problem(facts, f"{message} Store both as durations, or both as numbers in one unit.")
+        elif spot := self.survey.empty.get(entry.mark + time.mark):
+            remedy = "Remove the row, or correct it: it is at risk after its entry, up to and including its time."
+            if 2 * spot.cells > self.survey.used:
+                remedy = "Are the columns in each other's place? The order is the entry, the time and the event."
+            message = f"the entry {spot.value} is not before the time in '{time.name}', so the interval is empty"
+            self._problem(facts, f"{spot.place(entry.name)}: {message}. {remedy}")
+        return entry
+
+    def _cluster(self, facts: Facts) -> Cluster:
+        self._is_readable(facts)
+        return Cluster(facts.name)
 
     def _number(self, facts: Facts, remedy: str, fix: Fix | None = None) -> Number:
         name = facts.name
@@ -201,8 +221,13 @@ class _Decider:
             self.result.notes.append(f"Column '{name}' holds {listed}; all but {event.value} count as censored.")
         return event
 
-    def _strata(self, facts: Facts) -> Category:
-        return self._category(facts) if self._is_readable(facts) else Category(facts.name, ())
+    def _strata(self, columns: list[Facts]) -> Strata:
+        kinds = tuple(self._category(own) if self._is_readable(own) else Category(own.name, ()) for own in columns)
+        if self.result.problems:
+            return Strata(kinds)
+        codes = [{level: code for code, level in enumerate(kind.levels)} for kind in kinds]
+        found = (tuple(map(dict.__getitem__, codes, levels)) for levels in self.survey.combinations)
+        return Strata(kinds, tuple(sorted(found)))
 
     def _covariate(self, facts: Facts) -> Number | Category:
         name, remedies = facts.name, self.remedies
@@ -276,12 +301,17 @@ class _Decider:
 
     def _check_size(self, schema: Schema, in_memory: bool) -> None:
         names, rows, problems = schema.names, self.survey.used, self.result.problems
-        complaint = width_complaint(len(names))
-        if complaint is None and in_memory and not self.survey.plain:
-            # The solver may need a centred copy.
-            complaint = memory_shortage(16 * rows * len(names), f"{rows:,} rows by {len(names):,} model columns")
+        complaint = width_complaint(len(names), column_limit(wide=self.rules.wide and in_memory, rows=rows))
+        if complaint is None and in_memory and (len(names) > rows or not self.survey.plain):
+            # The solver may need a centred copy; and for wide data a basis, with the copies that make it.
+            cell = 48 if len(names) > rows else 16
+            complaint = memory_shortage(cell * rows * len(names), f"{rows:,} rows by {len(names):,} model columns")
             complaint = (
                 complaint and f"{complaint} Use fewer covariates, or make a category with many levels the strata."
+            )
+        if len(names) > rows and not (complaint or self.rules.wide or self.rules.shrunk):
+            self.result.warnings.append(
+                f"The model has {len(names):,} columns and only {rows:,} rows. Without a ridge it has no single fit."
             )
         if complaint:
             widest = max(schema.covariates, key=lambda kind: len(kind.coded_names), default=None)

@@ -1,4 +1,4 @@
-"""What a column can be: a number, a category or the event. Each reads a cell the same way in any company."""
+"""What a column can be: a number, a category, the event or the cluster. A cell means the same in any company."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -143,3 +143,16 @@ class Event:
             return cells.zero_or_one if self.meaning("1") else ~cells.zero_or_one & bool(self.meaning("0"))
         indices, values = cells.distinct()
         return np.asarray(np.array([self.meaning(spell(value)) == 1 for value in values], dtype=bool)[indices])
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Its labels only say which rows belong together, so they are neither listed nor kept."""
+
+    name: str
+
+    def read(self, cells: Cells) -> Ints:
+        """Codes from 0 up, which mean nothing beyond these rows."""
+        require_present(cells, cells.absent)
+        codes, texts = cells.distinct_texts()
+        return np.asarray(texts.dictionary_encode().indices.to_numpy()[codes])

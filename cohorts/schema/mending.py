@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import Fix, InputError, Problem, listing
 from ..readers.table import Header
 from ..request import Request
+from ..roles import is_strata
 from .deciding import Decision, decide
 from .selecting import Finder, Selection, select
 from .survey import Survey
@@ -35,6 +36,8 @@ class UnusableFile(InputError):
 def settle(
     header: Header, request: Request, take_survey: Callable[[Selection], Survey], *, in_memory: bool
 ) -> tuple[Selection, Decision]:
+    request = request.with_strata_split(Finder(header.names).matches)
+
     def attempt(options: Request) -> tuple[Selection, Survey | None, Decision]:
         selection = select(header, options)
         survey = take_survey(selection) if selection.whole else None
@@ -108,9 +111,11 @@ def _with_fixes(request: Request, selection: Selection, problems: list[Problem])
         covariates = tuple(name for name in kept if name not in gone)
     categorical = [*request.categorical, *(fix.value for _, fix in fixes if fix.action == "categorical")]
     references = [(renamed.get(name, name), level) for name, level in map(finder.split, request.reference)]
+    roles: dict[str, Any] = {role: renamed.get(own, own) for role, own in request.roles.items() if not is_strata(role)}
     return replace(
         request,
-        **{role: renamed.get(name, name) for role, name in request.roles.items()},
+        **roles,
+        strata=tuple(renamed.get(name, name) for name in request.strata),
         covariates=covariates,
         categorical=tuple(dict.fromkeys(renamed.get(name, name) for name in categorical if stored(name) not in gone)),
         reference=tuple(f"{name}={level}" for name, level in references if not {name, stored(name)} & unreferenced),

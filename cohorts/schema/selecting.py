@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..errors import Fix, InputError, Problem, nearest_name, unknown_name
-from ..limits import MAX_COLUMNS, width_complaint
+from ..limits import column_limit, width_complaint
 from ..readers.table import Header
 from ..request import Request
 from ..spelling import name_key, tidy
@@ -37,7 +37,7 @@ class Selection:
 
     @property
     def positions(self) -> list[int]:
-        return [*self.roles.values(), *self.covariates, *self.unnamed]
+        return list(dict.fromkeys([*self.roles.values(), *self.covariates, *self.unnamed]))
 
     def columns(self, cells: Mapping[int, Cells], places: Places) -> Columns:
         return Columns(
@@ -97,16 +97,18 @@ def select(header: Header, request: Request) -> Selection:
         taken.update(() if position is None else (position,))
         return position
 
-    found.roles = {role: position for role, name in request.roles.items() if (position := claim(name)) is not None}
-    others = [position for position in range(len(names)) if position not in taken]
+    # The cluster may also be a column of the strata, or a covariate if it is named as one.
+    positions = {role: (find if role == "cluster" else claim)(name) for role, name in request.roles.items()}
+    found.roles = {role: position for role, position in positions.items() if position is not None}
+    others = [position for position in range(len(names)) if position not in found.roles.values()]
     wanted = request.covariates
     if wanted is None:
         found.unnamed = [position for position in others if UNNAMED.fullmatch(names[position])]
         index = [position for position in others if position in header.index]
         found.notes += [f"Column '{names[p]}' is the index that pandas stored, and was left out." for p in index]
         wanted = tuple(names[p] for p in others if p not in header.index and not UNNAMED.fullmatch(names[p]))
-    if len(wanted) > MAX_COLUMNS:
-        return Selection(names, problems=[Problem(str(width_complaint(len(wanted))))])
+    if len(wanted) > (limit := column_limit(wide=request.wide)):
+        return Selection(names, problems=[Problem(str(width_complaint(len(wanted), limit)))])
     found.covariates = [position for name in wanted if (position := claim(name, Fix("leave_out", name))) is not None]
 
     categorical = {find(name, Fix("leave_out", name)) for name in request.categorical}
@@ -120,6 +122,7 @@ def select(header: Header, request: Request) -> Selection:
         elif references.setdefault(names[position], level) != level:
             message = f"--reference gives column '{names[position]}' two levels. Choose one."
             found.problems.append(Problem(message, name, Fix("no_reference", name)))
+    taken.update(found.roles.values())
     used_names = {names[position] for position in taken}
     found.problems += [flaw for flaw in header.flaws if flaw.column is None or flaw.column in used_names]
     found.rules = Rules(
@@ -135,5 +138,6 @@ def select(header: Header, request: Request) -> Selection:
         guessed=request.covariates is None,
         unused=tuple(name for position, name in enumerate(names) if position not in taken and name),
         first_named=min(taken, default=0),
+        wide=request.wide,
     )
     return found

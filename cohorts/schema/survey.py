@@ -3,17 +3,24 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
 from ...solver.arrays import Bools, Floats
 from ..limits import MAX_LEVELS, MAX_SIZE
-from ..spelling import INVISIBLE, excerpt, spell
+from ..roles import is_strata, strata_of
+from ..spelling import INVISIBLE, OTHER_MARK, excerpt, spell
 from .cells import Cells, Form, Spot
 from .columns import Columns, Rules
+from .strata import distinct_rows
 
 # An identifier is told by this many first rows; and beyond this many levels, only the strata's are counted.
 HEAD_ROWS, COUNTED_LEVELS = 10_000, 100_000
+# A column of numbers with a stray word is offered as a category if it has at most this many values.
+FEW_LEVELS = 12
+# An interval that is no longer than this share of its end is empty but for round-off.
+ROUND_OFF = 1e-14
 
 
 @dataclass
@@ -63,7 +70,11 @@ def _join(spots: dict[str, Spot], later: dict[str, Spot]) -> None:
 
 @dataclass
 class Survey:
-    """Of the `rows` read, the `complete` ones are kept, and those of them with a weight other than 0 are `used`."""
+    """Of the `rows` read, the `complete` ones are kept, and those of them with a weight other than 0 are `used`.
+
+    `empty` finds the used rows that do not end after their entry, under each pair of decimal marks. `combinations` are
+    those of the levels of several strata columns.
+    """
 
     rows: int
     complete: int
@@ -72,6 +83,8 @@ class Survey:
     roles: dict[str, Facts]
     unnamed: dict[int, Facts]
     plain: list[str]
+    empty: dict[str, Spot]
+    combinations: set[tuple[str, ...]]
 
 
 def merged(surveys: Iterable[Survey]) -> Survey:
@@ -80,18 +93,21 @@ def merged(surveys: Iterable[Survey]) -> Survey:
     for part in others:
         total.rows, total.complete = total.rows + part.rows, total.complete + part.complete
         total.used += part.used
+        total.combinations |= part.combinations
+        _join(total.empty, part.empty)
         for name, facts in total.covariates.items():
             facts.add(part.covariates[name])
         for role, facts in total.roles.items():
-            facts.add(part.roles[role], np.inf if role == "strata" else COUNTED_LEVELS)
+            facts.add(part.roles[role], np.inf if is_strata(role) else COUNTED_LEVELS)
         for position, facts in total.unnamed.items():
             facts.add(part.unnamed[position])
     return total
 
 
-def survey(columns: Columns, rules: Rules) -> Survey:
+def survey(columns: Columns, rules: Rules, *, partial: bool = False) -> Survey:
+    """In a `partial` one, numerals are counted as levels too, since another part may show them to be a category."""
     complete, used = columns.complete(rules), columns.used(rules)
-    covariates = {name: _covariate(cells, complete, rules) for name, cells in columns.covariates.items()}
+    covariates = {name: _covariate(cells, complete, rules, partial) for name, cells in columns.covariates.items()}
     roles = {role: _role(role, cells, complete, used) for role, cells in columns.roles.items()}
     unnamed = {position: _type_facts(cells) for position, cells in columns.unnamed.items()}
     for position, cells in columns.unnamed.items():
@@ -104,15 +120,48 @@ def survey(columns: Columns, rules: Rules) -> Survey:
         roles=roles,
         unnamed=unnamed,
         plain=[] if columns.plain is None else columns.plain.names,
+        empty=_empty_intervals(columns.roles["entry"], columns.roles["time"], used) if "entry" in roles else {},
+        combinations=_combinations(strata, used) if len(strata := strata_of(columns.roles)) > 1 else set(),
     )
 
 
-def _covariate(cells: Cells, kept: Bools, rules: Rules) -> Facts:
+def _empty_intervals(entry: Cells, time: Cells, used: Bools) -> dict[str, Spot]:
+    def spot(first: str, second: str) -> Spot | None:
+        with np.errstate(invalid="ignore"):
+            return entry.spot(used & (entry.numbers(first) >= time.numbers(second) * (1 - ROUND_OFF)))
+
+    if Form.TEXT in (entry.form, time.form):
+        spots = {first + second: spot(first, second) for first, second in product(OTHER_MARK, repeat=2)}
+    else:
+        spots = dict.fromkeys(map("".join, product(OTHER_MARK, repeat=2)), spot(".", "."))
+    return {marks: own for marks, own in spots.items() if own}
+
+
+def _combinations(strata: list[Cells], used: Bools) -> set[tuple[str, ...]]:
+    if any(cells.form is Form.OTHER for cells in strata):
+        return set()
+    rows = np.flatnonzero(used & ~np.any([cells.absent for cells in strata], axis=0))
+    codes, values = zip(*(cells.distinct() for cells in strata), strict=True)
+    examples = rows[distinct_rows([own[rows] for own in codes])[0]]
+    levels = (
+        [_level(cells, texts[code]) for code in own[examples].tolist()]
+        for cells, own, texts in zip(strata, codes, values, strict=True)
+    )
+    return set(zip(*levels, strict=True))
+
+
+def _level(cells: Cells, value: object) -> str:
+    return spell(value) if cells.declared is not None else spell(value).strip(INVISIBLE)
+
+
+def _covariate(cells: Cells, kept: Bools, rules: Rules, partial: bool) -> Facts:
     facts = _type_facts(cells)
     is_category = cells.name in rules.categorical or cells.declared is not None
     if not is_category:
         _measure(facts, cells, kept, head=rules.guessed)
-    if is_category or (cells.form is Form.TEXT and not cells.has_varied_numerals(MAX_LEVELS)):
+    if is_category or (
+        cells.form is Form.TEXT and not cells.has_varied_numerals(MAX_LEVELS if partial else FEW_LEVELS)
+    ):
         _count_levels(facts, cells, kept)
     elif facts.present:
         facts.levels = None
@@ -121,7 +170,9 @@ def _covariate(cells: Cells, kept: Bools, rules: Rules) -> Facts:
 
 def _role(role: str, cells: Cells, complete: Bools, used: Bools) -> Facts:
     facts = _type_facts(cells)
-    if role == "strata":
+    if role == "cluster":
+        return facts
+    if is_strata(role):
         _count_levels(facts, cells, used, limit=np.inf)
     elif role != "event":
         _measure(facts, cells, complete)
@@ -176,7 +227,7 @@ def _count_levels(
     for code, count, row in zip(
         seen.tolist(), counts[seen].tolist(), cells.places.of(first[seen]).tolist(), strict=True
     ):
-        level = spell(values[code]) if cells.declared is not None else spell(values[code]).strip(INVISIBLE)
+        level = _level(cells, values[code])
         facts.levels[level] += count
         if find_all or cells.form is Form.TEXT:
             _join(facts.firsts, {level: Spot(count, row, cells.places.within, excerpt(level))})

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ..cohorts.request import Request
+from ..cohorts.request import Request, split_names
 from .running import words_of
 
 File = Annotated[
@@ -38,21 +38,14 @@ Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text enc
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
 
 
-def _names(text: str | None) -> tuple[str, ...] | None:
-    """Split at commas; a name that holds a comma goes in double quotes."""
-    if text is None:
-        return None
-    return tuple(
-        name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row if name.strip()
-    )
-
-
 def request_of(context: typer.Context) -> Request:
     """From those of the command's options that have a field's name."""
     given = {field.name: context.params[field.name] for field in fields(Request) if field.name in context.params}
     given |= {
-        "covariates": _names(given["covariates"]),
-        "categorical": _names(given["categorical"]) or (),
+        "covariates": None if given["covariates"] is None else split_names(given["covariates"]),
+        "categorical": split_names(given["categorical"] or ""),
+        "strata": tuple(dict.fromkeys(given.get("strata") or ())),
+        "wide": context.params.get("method") == "newton" and context.params["ridge"] > 0,
         "reference": tuple(given["reference"] or ()),
     }
     return Request(**given)

@@ -42,7 +42,8 @@ def _is_large(source: Any, *, forced: bool, in_memory_only: bool) -> bool:
     """Whether the Parquet source is to be fitted out of core."""
     from ..outofcore import require_dask
 
-    large = forced or (not in_memory_only and source.rows * len(source.header.names) > IN_MEMORY_CELLS)
+    columns = len(source.header.names)
+    large = forced or (not in_memory_only and source.rows > columns and source.rows * columns > IN_MEMORY_CELLS)
     if large:
         require_dask()
     return large
@@ -65,13 +66,25 @@ def fit(
     file: File,
     time: Time,
     event: Event,
+    entry: Annotated[
+        str | None, typer.Option(metavar="COL", help="Start times: a row is at risk in (entry, time].")
+    ] = None,
     covariates: Covariates = None,
     categorical: Categorical = None,
     reference: Reference = None,
     ties: Annotated[Literal["breslow", "efron"], typer.Option(help="R's default is efron.")] = "breslow",
     ridge: Ridge = 0.0,
-    strata: Annotated[str | None, typer.Option(metavar="COL", help="A baseline hazard for each of its values.")] = None,
+    strata: Annotated[
+        list[str] | None, typer.Option(metavar="a,b,..", help="A baseline hazard for each combination of their values.")
+    ] = None,
     weights: Annotated[str | None, typer.Option(metavar="COL", help="Case weights.")] = None,
+    robust: Annotated[
+        bool, typer.Option("--robust", help="Sandwich standard errors, as for sampling weights.")
+    ] = False,
+    cluster: Annotated[
+        str | None,
+        typer.Option(metavar="COL", help="Robust errors for rows that share a value, as a subject's do."),
+    ] = None,
     event_value: EventValue = None,
     drop_missing: DropMissing = False,
     method: Annotated[Literal["newton", "softplus"], typer.Option(help="softplus is the paper's method.")] = "newton",
@@ -81,6 +94,7 @@ def fit(
     encoding: Encoding = None,
     sheet: Sheet = None,
     scores: Annotated[Path | None, typer.Option(metavar="FILE", help="Write each row's risk score, as CSV.")] = None,
+    residuals: Annotated[Path | None, typer.Option(metavar="FILE", help="Write each row's residuals, as CSV.")] = None,
     out_of_core: Annotated[
         bool, typer.Option("--out-of-core", help="Use Dask even for a small Parquet source.")
     ] = False,
@@ -95,16 +109,18 @@ def fit(
     from ..cohorts.files import open_source, read_cohort
     from ..cohorts.model import Options
     from ..cohorts.readers.parquet import is_parquet
-    from ..reports.studies.fit import scores_csv, study_fit
+    from ..reports.studies.fit import residuals_csv, scores_csv, study_fit
 
-    options, request = Options(ridge, ties, method, tol, seed), request_of(context)
-    options.require_support(strata=strata is not None, weights=weights is not None)
-    forced, in_memory_only = out_of_core or scheduler is not None, method == "softplus" or scores is not None
+    options, request = Options(ridge, ties, method, tol, seed, robust), request_of(context)
+    options.require_support(entry=entry is not None, strata=bool(strata), weights=weights is not None)
+    tables = [(flag, path) for flag, path in (("--scores", scores), ("--residuals", residuals)) if path is not None]
+    forced, in_memory_only = out_of_core or scheduler is not None, method == "softplus" or bool(tables)
     if forced and in_memory_only:
         raise InputError(
-            "The softplus method and --scores work in memory only; leave out --out-of-core and --scheduler."
+            "The softplus method, --scores and --residuals work in memory only; leave out --out-of-core and "
+            "--scheduler."
         )
-    outputs = report_files(out) + ([] if scores is None else [("--scores", scores)])
+    outputs = report_files(out) + tables
     require_safe_outputs(outputs, [file])
     files: dict[Path, str] = {}
     with terminal.progress_bar() as progress, about(file), suggesting_a_command(context):
@@ -123,10 +139,13 @@ def fit(
             cohort = read_cohort(source, request)
             del source
             progress("fitting", 0, None)
-            results, risk_scores = study_fit(
-                cohort, options, _file_name(file), lambda share: progress("sampling", share, 1)
+            results, risk_scores, diagnosis = study_fit(
+                cohort, options, _file_name(file), lambda done: progress("sampling", done, 1), residuals=bool(residuals)
             )
-            files = {} if scores is None else {scores: scores_csv(cohort, risk_scores)}
+            if scores is not None:
+                files[scores] = scores_csv(cohort, risk_scores)
+            if residuals is not None and diagnosis is not None:
+                files[residuals] = residuals_csv(cohort, diagnosis)
     deliver(results, out, as_json, _summarise_fit, files)
     _tell(results)
 
@@ -135,7 +154,7 @@ def _fit_out_of_core(
     source: Any, request: "Request", options: "Options", scheduler: str | None, name: str
 ) -> dict[str, Any]:
     from ..outofcore.fitting import fit_parquet
-    from ..reports.studies.fit import describe_fit
+    from ..reports.studies.fit import NOT_DIAGNOSED, describe_fit
 
     model, decision, centre, concordance = fit_parquet(source, request, options, scheduler)
     results = describe_fit(
@@ -144,7 +163,7 @@ def _fit_out_of_core(
         rows=decision.rows,
         events=decision.events,
         reference=centre,
-        notes=decision.notes,
+        notes=[*decision.notes, f"{NOT_DIAGNOSED} they work in memory only."],
         warnings=decision.warnings,
     )
     return results | {"concordance": concordance}
@@ -154,7 +173,7 @@ def _summarise_fit(results: dict[str, Any]) -> None:
     keys = ("coef", "se", "hazard_ratio", "lower", "upper", "z", "p")
     terminal.say("{rows:,} rows, {events:,} events; {ties} ties, ridge {ridge:g}, {method} method\n".format(**results))
     terminal.table(
-        ("", "coef", "se", "hazard ratio", "95% from", "to", "z", "p"),
+        ("", "coef", "robust se" if results["robust"] else "se", "hazard ratio", "95% from", "to", "z", "p"),
         (
             (name, *(short(results[key][name], {"coef": 6, "z": 3, "p": 2}.get(key, 4)) for key in keys))
             for name in results["coef"]
@@ -163,6 +182,16 @@ def _summarise_fit(results: dict[str, Any]) -> None:
     test, certificate = results["likelihood_ratio_test"], results["certificate"]
     terminal.say(f"\nLog-likelihood {results['loglik']:.4f}; Harrell's C {short(results['concordance'])}")
     terminal.say(f"Likelihood ratio {test['statistic']:.4g} on {test['df']:.4g} df, p = {test['p']:.2g}")
+    if (robust := results["robust"]) and robust["cluster"]:
+        terminal.say("Standard errors are robust, for {units:,} clusters of '{cluster}'".format(**robust))
+    elif robust and results["entry"]:
+        terminal.say("Standard errors take each row for a subject; if one has several rows, give --cluster")
+    elif results["weights"] and not robust:
+        terminal.say("Standard errors count a weight as that many subjects; for sampling weights, give --robust")
+    if (trends := results["proportional_hazards"]) and trends["global"]["df"]:
+        least, name = min((own["p"], name) for name, own in trends["terms"].items() if own["df"])
+        overall = "Proportional hazards: {statistic:.4g} on {df:.4g} df, p = {p:.2g}".format(**trends["global"])
+        terminal.say(f"{overall}; by term, the least is p = {least:.2g} for '{name}'")
     if certificate["distance"] is None:
         terminal.say("No certificate can be given.")
     else:
@@ -199,6 +228,7 @@ def audit(
     file: File,
     time: Time,
     event: Event,
+    entry: Annotated[str | None, typer.Option(metavar="COL", hidden=True)] = None,
     covariates: Covariates = None,
     categorical: Categorical = None,
     reference: Reference = None,
@@ -219,13 +249,18 @@ def audit(
 ) -> None:
     """Show where the paper's bounds hold on your cohort.
 
-    Exits with 1 if a bound fails although its hypotheses are met.
+    Exits with 1 if a bound fails although its hypotheses are met. The bounds do not cover (start, stop] rows.
 
     Example: coxcert audit cohort.csv --time days --event died --delta 1/20 --out audit
     """
     from ..cohorts.files import open_source, read_cohort
+    from ..cohorts.model import NOT_NESTED
     from ..reports.studies import audit as study
 
+    if entry is not None:
+        raise InputError(
+            f"(start, stop] rows cannot be audited: {NOT_NESTED} coxcert fit takes them, with a certificate."
+        )
     levels = _level("--delta", delta, 1e100), float(_level("--rho", rho, 1)), _level("--q", q, 1)
     settings, request = (
         study.Settings(None if beta is None else _coefficients(beta), *levels, ridge),

@@ -16,10 +16,9 @@ from dask.delayed import Delayed, delayed
 from threadpoolctl import threadpool_limits
 
 from ..cohorts.errors import Failure, InputError
-from ..cohorts.schema.columns import Columns
 from ..solver.arrays import Ints
 from .scratch import Scratch, Shelf
-from .shuffle import Sorting
+from .shuffle import Shuffle
 
 CONNECT_SECONDS = 5
 # How long a fit waits for a worker to come back when the cluster has lost them all.
@@ -32,7 +31,7 @@ class Backend(Protocol):
     def compute(self, tasks: Sequence[Delayed]) -> Sequence[Any]:
         """Their results, in order."""
 
-    def ordered_blocks(self, partitions: Sequence[Delayed], sorting: Sorting) -> Sequence[Delayed]:
+    def ordered_blocks(self, partitions: Sequence[Delayed], shuffle: Shuffle) -> Sequence[Delayed]:
         """Sort the rows into blocks and keep those. Each result stands for one block, and is cheap to compute."""
 
 
@@ -47,24 +46,24 @@ class _Threads:
         results: Sequence[Any] = dask.compute(*tasks, optimize_graph=False, scheduler=threaded.get, pool=self._pool)
         return results
 
-    def ordered_blocks(self, partitions: Sequence[Delayed], sorting: Sorting) -> Sequence[Delayed]:
+    def ordered_blocks(self, partitions: Sequence[Delayed], shuffle: Shuffle) -> Sequence[Delayed]:
         """Each partition is written in the order of the blocks, and a block then gathers its slice of each."""
-        width, shelf = sorting.width, Shelf(self._blocks)
+        width, shelf = shuffle.width, Shelf(self._blocks)
 
-        def deal(columns: Columns) -> Ints:
-            rows, block = sorting.rows_and_blocks(columns)
+        def deal(partition: object) -> Ints:
+            rows, block = shuffle.rows_and_blocks(partition)
             start = self._dealt.append(rows.take(np.argsort(block, kind="stable"), axis=0).data)
-            return np.cumsum([start, *(8 * width * np.bincount(block, minlength=sorting.count))])
+            return np.cumsum([start, *(8 * width * np.bincount(block, minlength=shuffle.count))])
 
         edges = np.array(self.compute([delayed(deal)(part) for part in partitions]))
 
         def gather(block: int) -> None:
             stored = self._dealt.read(zip(edges[:, block].tolist(), edges[:, block + 1].tolist(), strict=True))
-            shelf.put(block, sorting.block(stored.view(float).reshape(-1, width)))
+            shelf.put(block, shuffle.block(stored.view(float).reshape(-1, width)))
 
-        self.compute([delayed(gather)(block) for block in range(sorting.count)])
-        self._dealt.close()
-        return [delayed(shelf.get)(block) for block in range(sorting.count)]
+        self.compute([delayed(gather)(block) for block in range(shuffle.count)])
+        self._dealt.clear()
+        return [delayed(shelf.get)(block) for block in range(shuffle.count)]
 
 
 class _Cluster:
@@ -95,8 +94,8 @@ class _Cluster:
             cause = "the scheduler is gone"
         raise Failure(f"The fit on the Dask cluster was cut short: {cause}. Restore the cluster, and fit again.")
 
-    def ordered_blocks(self, partitions: Sequence[Delayed], sorting: Sorting) -> Sequence[Delayed]:
-        kept: Sequence[Delayed] = self._client.persist(sorting.shuffled_by_dask(partitions), optimize_graph=False)
+    def ordered_blocks(self, partitions: Sequence[Delayed], shuffle: Shuffle) -> Sequence[Delayed]:
+        kept: Sequence[Delayed] = self._client.persist(shuffle.shuffled_by_dask(partitions), optimize_graph=False)
         return kept
 
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from dask.delayed import Delayed, delayed
 
-from ..cohorts.model import Model, Options, needing_information
+from ..cohorts.fitting import needing_information
+from ..cohorts.model import Model, Options
 from ..cohorts.readers.parquet import Partition, Source
 from ..cohorts.request import Request
 from ..cohorts.schema.cells import Cells, Places
@@ -17,16 +18,18 @@ from ..cohorts.schema.mending import settle
 from ..cohorts.schema.selecting import Selection
 from ..cohorts.schema.survey import Survey, merged
 from ..solver.arrays import Floats
-from ..solver.fitting.blocks import Block
-from ..solver.fitting.concordance import concordance
+from ..solver.fitting.concordance import concordance_of
+from ..solver.fitting.covariance import Factored
 from ..solver.fitting.fast import fit_exactly
-from ..solver.fitting.layout import arrange
+from ..solver.fitting.interface import Likelihood
+from ..solver.fitting.intervals.likelihood import IntervalLikelihood
+from ..solver.fitting.intervals.windowed import WindowedLikelihood
 from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.partitioned import PartitionedLikelihood
 from . import planning
 from .backends import Backend, backend
 from .planning import Reading
-from .shuffle import Sorting
+from .shuffle import Clustering, Sorting, Windowing
 
 # What is gathered in one place: the rows of a concordance, and the jumps of a baseline hazard.
 GATHERED_ROWS = 2_000_000
@@ -46,7 +49,7 @@ class Solved(NamedTuple):
     """The likelihood's rows are centred on `centre`, a typical subject."""
 
     model: Model
-    likelihood: PartitionedLikelihood
+    likelihood: PartitionedLikelihood | WindowedLikelihood
     centre: Floats
 
 
@@ -61,18 +64,37 @@ def fit_partitions(
     schema, efron = decision.required_schema(), options.ties == "efron"
     plan = planning.make_plan(readings, schema, rules, decision.rows)
     worth_a_pilot = plan.sample.event.any() and plan.rows > 4 * len(plan.strides)
-    pilot = CohortLikelihood(*plan.sample, efron=efron) if worth_a_pilot else None
-    kept = where.ordered_blocks(partitions, Sorting(plan, efron))
+    robust = options.robust or schema.cluster is not None
+    shuffle = (Windowing if robust or schema.entry else Sorting)(plan, efron)
+    pilot: Likelihood | None = None
+    if worth_a_pilot and schema.entry:
+        pilot = IntervalLikelihood(*plan.sample, plan.sample_entry, efron=efron)
+    elif worth_a_pilot:
+        pilot = CohortLikelihood(*plan.sample, efron=efron)
+    kept = where.ordered_blocks(partitions, shuffle)
 
-    def map_blocks(functions: Sequence[Callable[[Block], Any]]) -> Sequence[Any]:
-        return where.compute([delayed(call)(function, block) for function, block in zip(functions, kept, strict=True)])
+    def tasks(functions: Sequence[Callable[[Any], Any]]) -> list[Delayed]:
+        return [delayed(call)(function, block) for function, block in zip(functions, kept, strict=True)]
 
-    likelihood = PartitionedLikelihood(map_blocks, len(kept), plan.rows, plan.tolerance, efron, pilot)
+    def map_blocks(functions: Sequence[Callable[[Any], Any]]) -> Sequence[Any]:
+        return where.compute(tasks(functions))
+
+    likelihood: PartitionedLikelihood | WindowedLikelihood
+    if isinstance(shuffle, Windowing):
+        likelihood = WindowedLikelihood(map_blocks, shuffle.boundaries, plan.rows, plan.tolerance, efron, pilot)
+    else:
+        likelihood = PartitionedLikelihood(map_blocks, len(kept), plan.rows, plan.tolerance, efron, pilot)
     with needing_information():
         fit = fit_exactly(likelihood, options.ridge)
     centre = plan.encoder.centre
     baseline = likelihood.baseline(fit.coef, float(centre @ fit.coef), -(-decision.events // GATHERED_ROWS))
-    return Solved(Model(schema, fit, baseline, options), likelihood, centre)
+    model = Model(schema, fit, baseline, options)
+    if robust:
+        assert isinstance(likelihood, WindowedLikelihood) and not isinstance(fit.covariance, Factored)
+        clustering = Clustering(plan.rows, np.nan_to_num(fit.covariance))
+        parts = where.compute(where.ordered_blocks(tasks(likelihood.score_tasks(fit.coef)), clustering))
+        model = model.with_sandwich(np.sum([own for own, _ in parts], axis=0), sum(units for _, units in parts))
+    return Solved(model, likelihood, centre)
 
 
 def _read(partition: Partition, selection: Selection) -> Columns:
@@ -112,5 +134,5 @@ def fit_parquet(source: Source, request: Request, options: Options, address: str
             decision.notes.append(f"Harrell's C is not computed out of core for over {GATHERED_ROWS:,} rows.")
             return ParquetFit(model, decision, centre, None)
         parts = [part for block in likelihood.on_each(methodcaller("scored", model.fit.coef)) for part in block]
-    scores, time, event, strata, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return ParquetFit(model, decision, centre, concordance(arrange(time, event, strata, weights), scores, weights))
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    return ParquetFit(model, decision, centre, concordance_of(*columns[: 6 if model.schema.entry else 5]))

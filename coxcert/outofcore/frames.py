@@ -16,26 +16,29 @@ from ..cohorts.schema.cells import Places
 from ..cohorts.schema.columns import Columns
 from ..cohorts.schema.deciding import decide
 from ..cohorts.schema.survey import merged
-from ..features import Features
+from ..features import Features, Roles
 from ..inputs import Part
 from ..pickling import Fitted
 from .backends import backend
 from .fitting import fit_partitions, opaque, read_once
 
-Y_FORMS = "With a Dask DataFrame, y must be a pair (time, event) of Dask Series, or of names of X's columns."
+Y_FORMS = (
+    "With a Dask DataFrame, y must be a pair (time, event) or a triple (entry, time, event) of Dask Series, or of "
+    "names of X's columns."
+)
 
 
 class _Layout(NamedTuple):
     """What every partition shares. `inside` names the columns of X that hold a role."""
 
     features: Features
-    strata: int | None
+    roles: Roles
     inside: dict[str, str]
     names: dict[str, object]
 
 
 def fit_frame(
-    X: Any, y: Any, sample_weight: Any, strata: Hashable | None, reference: Any, options: Options
+    X: Any, y: Any, sample_weight: Any, strata: Any, cluster: Hashable | None, reference: Any, options: Options
 ) -> tuple[Fitted, list[str]]:
     """The fit, and warnings about its input."""
     options.require_support(**{"out-of-core mode": True})
@@ -43,10 +46,10 @@ def fit_frame(
     given = _roles(X, y, sample_weight)
     inside = {role: own for role, own in given.items() if isinstance(own, str)}
     features = naming.of_frame([label for label in X.columns if label not in inside.values()])
-    position = inputs.strata_position(features, strata)
-    rules = inputs.rules_for(features, position, reference, options.ridge)
+    roles = inputs.roles_in(features, strata, cluster)
+    rules = inputs.rules_for(features, roles, reference, options.ridge)
     names = {role: own if role in inside else _series_name(own) for role, own in given.items()}
-    layout = opaque(_Layout(features, position, inside, names))
+    layout = opaque(_Layout(features, roles, inside, names))
     # Dask's optimiser may merge the partitions of each collection in its own way.
     beside = {role: _partitions(own) for role, own in given.items() if role not in inside}
     frames = X.to_delayed(optimize_graph=not beside)
@@ -60,24 +63,25 @@ def fit_frame(
         readings = read_once(where, partitions, rules)
         decision = decide(merged(reading.survey for reading in readings), rules, in_memory=False)
         model = fit_partitions(where, partitions, readings, decision, rules, options).model
-    return Fitted(model, features, position), decision.warnings
+    return Fitted(model, features, roles), decision.warnings
 
 
 def _roles(X: Any, y: Any, sample_weight: Any) -> dict[str, Any]:
     """For each role a Dask collection, or the name of a column of X."""
-    pair = [y[name] for name in y.columns] if hasattr(y, "columns") else y
-    if not isinstance(pair, tuple | list) or len(pair) != 2:
+    given = [y[name] for name in y.columns] if hasattr(y, "columns") else y
+    if not isinstance(given, tuple | list) or len(given) not in (2, 3):
         raise InputError(Y_FORMS)
-    for own in (*pair, *([] if sample_weight is None else [sample_weight])):
+    for own in (*given, *([] if sample_weight is None else [sample_weight])):
         if isinstance(own, str) and own not in X.columns:
             raise unknown_name("column", own, map(str, X.columns))
         if not isinstance(own, str) and not hasattr(own, "to_delayed"):
             raise InputError(f"{Y_FORMS} A Series, the sample_weight too, must have the same partitions as X.")
-    series = [X[own] if isinstance(own, str) else own for own in pair]
+    series = [X[own] if isinstance(own, str) else own for own in given]
     parts = [Part(_series_name(own), own) for own in series]
-    if inputs.in_roles(parts, labelled=hasattr(y, "columns"))["time"] is not parts[0]:
-        pair = pair[::-1]
-    return {"time": pair[0], "event": pair[1]} | ({} if sample_weight is None else {"weights": sample_weight})
+    if inputs.in_roles(parts, labelled=hasattr(y, "columns"))["event"] is parts[0]:
+        given = [*given[1:], given[0]]
+    outcome = dict(zip(inputs.OUTCOME[-len(given) :], given, strict=True))
+    return outcome | ({} if sample_weight is None else {"weights": sample_weight})
 
 
 def _series_name(collection: Any) -> object:
@@ -100,7 +104,7 @@ def _read(frame: pd.DataFrame, beside: Mapping[str, Any], number: int, layout: _
     roles = inputs.role_cells(
         {role: Part(name, parts[role]) for role, name in layout.names.items()}, len(frame), places
     )
-    return inputs.x_columns(given, layout.features, layout.strata, places=places).with_roles(roles)
+    return inputs.x_columns(given, layout.features, layout.roles, places=places).with_roles(roles)
 
 
 def _paired(frame: pd.DataFrame, values: Any, role: str, number: int) -> Any:

@@ -1,7 +1,7 @@
 """The first reading of the partitions: their survey, and a small sample from which the sort and the fit start."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..cohorts.schema.survey import Survey, survey
 from ..cohorts.spelling import OTHER_MARK
 from ..solver.arrays import Floats, Ints
 from ..solver.fitting import blocks
+from ..solver.fitting.intervals.windows import NO_ENTRY
 from ..solver.fitting.layout import TIME_TOLERANCE
 from ..solver.fitting.likelihood import centre_and_spread
 
@@ -34,7 +35,7 @@ def first_reading(columns: Columns, rules: Rules, sample_rows: int) -> Reading:
     sampled[np.flatnonzero(used)[::stride]] = True
     with np.errstate(all="ignore"):
         time_sums = {mark: float(columns.roles["time"].numbers(mark)[used].sum()) for mark in OTHER_MARK}
-    return Reading(survey(columns, rules), time_sums, columns.take(sampled), stride)
+    return Reading(survey(columns, rules, partial=True), time_sums, columns.take(sampled), stride)
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,15 @@ class Encoder:
     rules: Rules
     centre: Floats
 
-    def __call__(self, columns: Columns) -> blocks.Columns:
-        design = self.schema.design(columns, self.rules)
+    def __call__(self, columns: Columns) -> tuple[blocks.Columns, Floats]:
+        """The rows, and their entries."""
+        design = replace(self.schema, cluster=None).design(columns, self.rules)
         x, rows = design.x, len(design.x)
         x -= self.centre
         strata = np.zeros(rows, dtype=np.intp) if design.strata is None else design.strata
-        return blocks.Columns(
-            x, design.time, design.event, strata, np.ones(rows) if design.weights is None else design.weights
-        )
+        weights = np.ones(rows) if design.weights is None else design.weights
+        entry = np.full(rows, NO_ENTRY) if design.entry is None else design.entry
+        return blocks.Columns(x, design.time, design.event, strata, weights), entry
 
 
 @dataclass(frozen=True)
@@ -63,15 +65,16 @@ class Plan:
     tolerance: float
     encoder: Encoder
     sample: blocks.Columns
+    sample_entry: Floats
     strides: Ints
 
 
 def make_plan(readings: Sequence[Reading], schema: Schema, rules: Rules, rows: int) -> Plan:
     raw = Encoder(schema, rules, np.zeros(len(schema.names)))
-    samples = [raw(reading.sample) for reading in readings]
+    samples, entries = zip(*(raw(reading.sample) for reading in readings), strict=True)
     sample = blocks.Columns._make(np.concatenate(part) for part in zip(*samples, strict=True))
     strides = np.repeat([reading.stride for reading in readings], [len(own.x) for own in samples])
     centre = centre_and_spread(sample.x)[0]
     tolerance = TIME_TOLERANCE * sum(reading.time_sums[schema.time.mark] for reading in readings) / rows
     sample = sample._replace(x=sample.x - centre, weights=sample.weights * strides)
-    return Plan(rows, tolerance, Encoder(schema, rules, centre), sample, strides)
+    return Plan(rows, tolerance, Encoder(schema, rules, centre), sample, np.concatenate(entries), strides)

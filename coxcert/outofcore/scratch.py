@@ -18,7 +18,8 @@ def _spilling() -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"The fit could not spill its rows ({error}). It needs 2.5 times the data in TMPDIR."
+            f"The fit could not spill its rows ({error}). It needs 2.5 times the data in TMPDIR, or 7 times with "
+            "entry times or robust errors."
         ) from None
 
 
@@ -34,11 +35,12 @@ class Scratch:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
         with _spilling():
             self._file.close()
+
+    def clear(self) -> None:
+        with self._lock, _spilling():
+            self._size = self._file.truncate(0)
 
     def append(self, data: memoryview) -> int:
         """Where the data begins."""

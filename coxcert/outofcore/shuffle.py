@@ -1,6 +1,8 @@
-"""Which block each row belongs to, so that the blocks are ordered by stratum and falling time."""
+"""Which block each row belongs to: by stratum and falling time for a fit, and by label for its robust errors."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,42 +11,37 @@ from dask.delayed import Delayed, delayed
 from ..cohorts.schema.columns import Columns
 from ..solver.arrays import Floats, Ints
 from ..solver.fitting import blocks
+from ..solver.fitting.intervals import windows
+from ..solver.fitting.layout import order_keys
+from ..solver.inference.residuals import sum_by_cluster
 from .planning import Plan
 
 BLOCK_CELLS = 4_000_000
 # Beside its covariates, a row carries its time, event, stratum and weight.
 EXTRA = 4
+# Of two independent hashes. Each has to have 16 bytes.
+HASH_KEYS = ("coxcert label 1.", "coxcert label 2.")
 
 
-def _keys(rows: blocks.Columns) -> np.ndarray:
-    """NumPy orders complex numbers by real and then imaginary part: by stratum, and then by falling time."""
-    return np.asarray(rows.strata - 1j * rows.time)
-
-
-class Sorting:
+class Shuffle(ABC):
     """There are `count` blocks, and a row travels as `width` floats."""
 
-    def __init__(self, plan: Plan, efron: bool) -> None:
-        self._encoder, self._tolerance, self._efron = plan.encoder, plan.tolerance, efron
-        self.width = plan.sample.x.shape[1] + EXTRA
-        self.count = -(-plan.rows * self.width // BLOCK_CELLS)
-        keys = _keys(plan.sample)
+    def __init__(self, rows: int, width: int) -> None:
+        self.width, self.count = width, -(-rows * width // BLOCK_CELLS)
+
+    @abstractmethod
+    def rows_and_blocks(self, partition: Any) -> tuple[Floats, Ints]: ...
+
+    @abstractmethod
+    def block(self, rows: Floats) -> object:
+        """What is kept of the rows that have come together."""
+
+    def _boundaries(self, keys: np.ndarray, strides: Ints) -> np.ndarray:
+        """Those between blocks of about equal size, from a sample in which each key stands for `strides` rows."""
         order = np.argsort(keys)
-        rows_before = np.cumsum(plan.strides[order])
+        rows_before = np.cumsum(strides[order])
         shares = np.arange(1, self.count) / self.count
-        self._boundaries = keys[order[np.searchsorted(rows_before, rows_before[-1] * shares)]]
-
-    def rows_and_blocks(self, columns: Columns) -> tuple[Floats, Ints]:
-        rows = self._encoder(columns)
-        keys = _keys(rows)
-        first, last = (np.searchsorted(self._boundaries, keys, side=side) for side in ("left", "right"))
-        # A tie that spans several blocks is dealt out among them, so that no block grows with it.
-        return np.column_stack(rows), first + np.arange(len(keys)) % (last - first + 1)
-
-    def block(self, rows: Floats) -> blocks.Block:
-        time, event, strata, weights = rows[:, -EXTRA:].T.copy()
-        columns = blocks.Columns(rows[:, :-EXTRA], time, event == 1, strata.astype(np.intp), weights)
-        return blocks.Block(columns, self._tolerance, self._efron)
+        return np.asarray(keys[order[np.searchsorted(rows_before, rows_before[-1] * shares)]])
 
     def shuffled_by_dask(self, partitions: Sequence[Delayed]) -> list[Delayed]:
         import dask.dataframe as dd
@@ -56,13 +53,92 @@ class Sorting:
         return [delayed(_gathered)(itself, part) for part in parts]
 
 
+class Sorting(Shuffle):
+    """Into the blocks of a cohort whose risk sets are nested."""
+
+    def __init__(self, plan: Plan, efron: bool) -> None:
+        super().__init__(plan.rows, plan.sample.x.shape[1] + EXTRA)
+        self._encoder, self._tolerance, self._efron = plan.encoder, plan.tolerance, efron
+        self.boundaries = self._boundaries(order_keys(plan.sample.strata, plan.sample.time), plan.strides)
+
+    def rows_and_blocks(self, partition: Columns) -> tuple[Floats, Ints]:
+        rows = self._encoder(partition)[0]
+        keys = order_keys(rows.strata, rows.time)
+        first, last = (np.searchsorted(self.boundaries, keys, side=side) for side in ("left", "right"))
+        # A tie that spans several blocks is dealt out among them, so that no block grows with it.
+        return np.column_stack(rows), first + np.arange(len(keys)) % (last - first + 1)
+
+    def block(self, rows: Floats) -> blocks.Block:
+        time, event, strata, weights = rows[:, -EXTRA:].T.copy()
+        columns = blocks.Columns(rows[:, :-EXTRA], time, event == 1, strata.astype(np.intp), weights)
+        return blocks.Block(columns, self._tolerance, self._efron)
+
+
+class Windowing(Shuffle):
+    """Into windows. A row may have a copy where it enters, so the entries have a say in the boundaries."""
+
+    def __init__(self, plan: Plan, efron: bool) -> None:
+        super().__init__(2 * plan.rows, plan.sample.x.shape[1] + windows.EXTRA)
+        self._encoder, self._tolerance, self._efron = plan.encoder, plan.tolerance, efron
+        keys = [order_keys(plan.sample.strata, time) for time in (plan.sample.time, plan.sample_entry)]
+        boundaries = self._boundaries(np.concatenate(keys), np.tile(plan.strides, 2))
+        # A boundary is repeated to deal out the rows that stop there. Those that enter there need no room.
+        self.boundaries = boundaries[np.isin(boundaries, keys[0]) | (np.diff(boundaries, prepend=-1) != 0)]
+        self.count = len(self.boundaries) + 1
+
+    def rows_and_blocks(self, partition: Columns) -> tuple[Floats, Ints]:
+        used = partition.take(partition.used(self._encoder.rules))
+        return windows.place(self.boundaries, *self._encoder(used), _labels(used), self._tolerance)
+
+    def block(self, rows: Floats) -> windows.Window:
+        return windows.Window(rows, self._tolerance, self._efron)
+
+
+def _fingerprints(texts: np.ndarray) -> Floats:
+    """106 bits of each text. Among a billion clusters, two share them with a chance of 1e-14."""
+    hashes = [pd.util.hash_array(texts, hash_key=key, categorize=False) >> np.uint64(11) for key in HASH_KEYS]
+    return np.column_stack(hashes).astype(float)
+
+
+def _labels(columns: Columns) -> Floats:
+    """Two numbers that name each row's cluster in every partition; without clusters, the row itself."""
+    if "cluster" in columns.roles:
+        codes, texts = columns.roles["cluster"].distinct_texts()
+        return _fingerprints(texts.to_numpy(zero_copy_only=False))[codes]
+    partition = _fingerprints(np.array([columns.places.within], dtype=object))[0, 0]
+    return np.column_stack([np.full(columns.rows, partition), columns.places.of(np.arange(columns.rows))])
+
+
+class Clustering(Shuffle):
+    """Brings each label's scores together. A block keeps only its part of the sandwich, and counts its labels."""
+
+    def __init__(self, rows: int, inverse: Floats) -> None:
+        super().__init__(2 * rows, len(inverse) + 2)
+        self._inverse = inverse
+
+    def rows_and_blocks(self, partition: tuple[Floats, Floats]) -> tuple[Floats, Ints]:
+        labels, sums = _summed(*partition)
+        return np.column_stack([labels, sums]), labels[:, 1].astype(np.int64) % self.count
+
+    def block(self, rows: Floats) -> tuple[Floats, int]:
+        moves = _summed(rows[:, :2], rows[:, 2:])[1] @ self._inverse
+        return moves.T @ moves, len(moves)
+
+
+def _summed(labels: Floats, scores: Floats) -> tuple[Floats, Floats]:
+    if not len(labels):
+        return labels, scores
+    codes, distinct = pd.factorize(labels[:, 0] + 1j * labels[:, 1])
+    return np.column_stack([distinct.real, distinct.imag]), sum_by_cluster(scores, codes)
+
+
 def _as_frame(rows: Floats, block: Ints) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*map(str, range(rows.shape[1]))], copy=False).assign(block=block)
 
 
-def _dealt(sorting: Sorting, columns: Columns) -> pd.DataFrame:
-    return _as_frame(*sorting.rows_and_blocks(columns))
+def _dealt(shuffle: Shuffle, partition: object) -> pd.DataFrame:
+    return _as_frame(*shuffle.rows_and_blocks(partition))
 
 
-def _gathered(sorting: Sorting, frame: pd.DataFrame) -> blocks.Block:
-    return sorting.block(np.ascontiguousarray(frame.drop(columns="block", errors="ignore").to_numpy()))
+def _gathered(shuffle: Shuffle, frame: pd.DataFrame) -> object:
+    return shuffle.block(np.ascontiguousarray(frame.drop(columns="block", errors="ignore").to_numpy()))

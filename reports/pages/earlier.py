@@ -1,4 +1,4 @@
-"""What the first release's results of `verify` lack, filled in so that one page draws them all."""
+"""What the first release's results of `verify` and `fit` lack, filled in so that one page draws them all."""
 
 from ..document import Json
 
@@ -24,6 +24,10 @@ def _hypothesis(claim_id: str, hypothesis: Json) -> Json:
 
 
 def completed(results: Json) -> Json:
+    if results["command"] == "fit":
+        return dict.fromkeys(("entry", "weights", "robust", "proportional_hazards", "schoenfeld")) | results
+    if results["command"] != "verify":
+        return results
     claims = [
         _CLAIM | claim | {"hypotheses": [_hypothesis(claim["id"], one) for one in claim["hypotheses"]]}
         for claim in results["claims"]

@@ -58,8 +58,7 @@ def _environment() -> Environment:
 
 def render(results: Json) -> str:
     """The page of whichever command wrote the results."""
-    whole = completed(results) if results["command"] == "verify" else results
-    return _environment().get_template(f"{results['command']}.html").render(results=whole)
+    return _environment().get_template(f"{results['command']}.html").render(results=completed(results))
 
 
 def page_texts(results: Json, folder: Path) -> dict[Path, str]:

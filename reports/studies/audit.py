@@ -15,7 +15,8 @@ from ...checks.simulating.horizons import cohort_horizons
 from ...checks.verdict import sides, unmet_hypotheses
 from ...cohorts.errors import InputError
 from ...cohorts.files import Cohort
-from ...cohorts.model import Options, fit_design
+from ...cohorts.fitting import fit_design
+from ...cohorts.model import Options
 from ...solver.arrays import Floats
 from ...solver.fitting.likelihood import largest_norm
 from ...solver.risk import RiskSets

@@ -1,0 +1,66 @@
+"""From a design to its fitted model, by the solver that suits it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from ..solver.fitting.covariance import without_gaps
+from ..solver.fitting.exact import NoInformation
+from ..solver.fitting.fast import fit_exactly
+from ..solver.fitting.intervals.likelihood import IntervalLikelihood
+from ..solver.fitting.likelihood import CohortLikelihood
+from ..solver.fitting.sampled import fit_by_sampling
+from ..solver.fitting.wide import fit_wide
+from ..solver.inference.residuals import sandwich, sum_by_cluster, weighted_scores
+from .errors import InputError
+from .model import Model, Options
+from .schema.applying import Design, Schema
+
+Likelihood = CohortLikelihood | IntervalLikelihood
+
+
+@contextmanager
+def needing_information() -> Iterator[None]:
+    """Around a fit: the solver's complaint about a cohort without information, in the user's terms."""
+    try:
+        yield
+    except NoInformation:
+        raise InputError(
+            "No covariate varies within a risk set, so there is nothing to estimate. Check the columns."
+        ) from None
+
+
+def interval_likelihood(design: Design, options: Options) -> IntervalLikelihood:
+    """It also serves rows without entry times, for all that follows the fit."""
+    return IntervalLikelihood(design.x, *design.outcome, efron=options.ties == "efron")
+
+
+def likelihood_of(design: Design, options: Options) -> Likelihood:
+    if design.entry is not None:
+        return interval_likelihood(design, options)
+    return CohortLikelihood(design.x, *design.outcome[:4], efron=options.ties == "efron")
+
+
+def fit_design(
+    schema: Schema, design: Design, options: Options, report: Callable[[float], None] = lambda _: None
+) -> tuple[Model, Likelihood]:
+    options.require_support(
+        entry=design.entry is not None, strata=design.strata is not None, weights=design.weights is not None
+    )
+    cohort, (rows, columns) = likelihood_of(design, options), design.x.shape
+    with needing_information():
+        if options.method == "softplus":
+            assert isinstance(cohort, CohortLikelihood)
+            fit = fit_by_sampling(cohort, options.ridge, options.tol, options.seed, report)
+        elif columns > rows:
+            fit = fit_wide(cohort, design.x, lambda x: likelihood_of(replace(design, x=x), options), options.ridge)
+        else:
+            fit = fit_exactly(cohort, options.ridge)
+    model = Model(schema, fit, cohort.baseline(fit.coef), options)
+    if not options.robust and design.clusters is None:
+        return model, cohort
+    cohort = cohort if isinstance(cohort, IntervalLikelihood) else interval_likelihood(design, options)
+    scores = weighted_scores(cohort, cohort.hazards(fit.coef)[1])
+    if design.clusters is not None:
+        scores = sum_by_cluster(scores, design.clusters[cohort.layout.order])
+    return model.with_sandwich(sandwich(scores, without_gaps(fit.covariance)), len(scores)), cohort

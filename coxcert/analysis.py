@@ -1,0 +1,75 @@
+"""What `CoxPH.analyse` returns."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .cohorts.diagnosis import Diagnosis
+from .cohorts.model import require_level
+from .predicting import Subjects
+from .solver.arrays import Bools, Floats
+
+
+class SurvivalBand(NamedTuple):
+    """Each has one row for each subject, and one column for each time."""
+
+    survival: Floats
+    lower: Floats
+    upper: Floats
+
+
+class Analysis:
+    """A fitted model beside the rows that it was fitted on. Tables are indexed like X, if that is a pandas frame."""
+
+    def __init__(
+        self, diagnosis: Diagnosis, index: "pd.Index[Any]", used: Bools, read: Callable[[Any, Any], Subjects]
+    ) -> None:
+        self._diagnosis, self._index, self._used, self._read = diagnosis, index, used, read
+
+    def _of_events(self, values: Floats, columns: list[str], **levels: Floats) -> pd.DataFrame:
+        events = self._diagnosis.events
+        rows = self._index.to_flat_index()[self._used][events.rows]
+        index = pd.MultiIndex.from_arrays([rows, events.times, *levels.values()], names=["row", "time", *levels])
+        return pd.DataFrame(values, index, columns)
+
+    def residuals(self, kind: str = "martingale") -> "pd.Series[float] | pd.DataFrame":
+        """As R's `residuals.coxph` gives them by default. Those of a row of weight 0 are NaN.
+
+        "martingale" and "deviance" give a Series, and "score" and "dfbeta" a table by model column. "schoenfeld" has a
+        row for each event, by stratum and time.
+        """
+        values, names = self._diagnosis.residuals(kind), self._diagnosis.model.names
+        if kind == "schoenfeld":
+            return self._of_events(values, names)
+        if not self._used.all():
+            values, own = np.full((len(self._used), *values.shape[1:]), np.nan), values
+            values[self._used] = own
+        return (
+            pd.Series(values, self._index, name=kind) if values.ndim == 1 else pd.DataFrame(values, self._index, names)
+        )
+
+    def proportional_hazards(self, transform: str = "km") -> pd.DataFrame:
+        """R's `cox.zph`: `statistic`, `df` and `p` for each covariate, and in the last row, GLOBAL, for all.
+
+        It tests for a trend of the effect in a `transform` of time: "km", "rank", "identity" or "log".
+        """
+        by_term, overall = self._diagnosis.proportional_hazards(transform)
+        return pd.DataFrame([*by_term.values(), overall], [*by_term, "GLOBAL"])
+
+    def scaled_schoenfeld(self, transform: str = "km") -> pd.DataFrame:
+        """What `cox.zph` plots: for each event, a noisy estimate of each covariate's effect at that time."""
+        diagnosis = self._diagnosis
+        scaled = diagnosis.scaled_schoenfeld()[0]
+        return self._of_events(scaled, list(diagnosis.terms), transformed=diagnosis.event_scale(transform))
+
+    def survival(self, X: Any, times: Any, level: float = 0.95) -> SurvivalBand:
+        """`predict_survival` for any subjects, with the pointwise interval of R's `survfit`."""
+        require_level(level)
+        x, strata, moments = self._read(X, times)
+        band = np.empty((3, len(x), len(moments)))
+        for stratum in np.unique(strata):
+            rows = strata == stratum
+            band[:, rows] = self._diagnosis.survival(stratum, x[rows], moments, level)
+        return SurvivalBand(*band)
