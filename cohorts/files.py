@@ -50,4 +50,6 @@ def read_cohort(source: parquet.Source | Table, request: Request) -> Cohort:
     selection, decision = settle(source.header, request, lambda s: survey(columns_of(s), s.rules), in_memory=True)
     schema, columns = decision.required_schema(), columns_of(selection)
     numbers = places.of(np.flatnonzero(columns.used(selection.rules)))
-    return Cohort(schema, schema.design(columns, selection.rules), numbers, decision.notes, decision.warnings)
+    # As one array, which frees the parsed columns.
+    design = schema.design(columns, selection.rules)
+    return Cohort(schema, design.with_array(design.x), numbers, decision.notes, decision.warnings)

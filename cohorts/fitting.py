@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from ..solver.fitting.covariance import without_gaps
 from ..solver.fitting.exact import NoInformation
@@ -15,6 +14,7 @@ from ..solver.inference.residuals import sandwich, sum_by_cluster, weighted_scor
 from .errors import InputError
 from .model import Model, Options
 from .schema.applying import Design, Schema
+from .threads import sharing_out
 
 Likelihood = CohortLikelihood | IntervalLikelihood
 
@@ -32,13 +32,13 @@ def needing_information() -> Iterator[None]:
 
 def interval_likelihood(design: Design, options: Options) -> IntervalLikelihood:
     """It also serves rows without entry times, for all that follows the fit."""
-    return IntervalLikelihood(design.x, *design.outcome, efron=options.ties == "efron")
+    return IntervalLikelihood(design.matrix, *design.outcome, efron=options.ties == "efron")
 
 
 def likelihood_of(design: Design, options: Options) -> Likelihood:
     if design.entry is not None:
         return interval_likelihood(design, options)
-    return CohortLikelihood(design.x, *design.outcome[:4], efron=options.ties == "efron")
+    return CohortLikelihood(design.matrix, *design.outcome[:4], efron=options.ties == "efron")
 
 
 def fit_design(
@@ -47,13 +47,14 @@ def fit_design(
     options.require_support(
         entry=design.entry is not None, strata=design.strata is not None, weights=design.weights is not None
     )
-    cohort, (rows, columns) = likelihood_of(design, options), design.x.shape
-    with needing_information():
+    rows, columns = design.matrix.shape
+    with needing_information(), sharing_out(rows, columns):
+        cohort = likelihood_of(design, options)
         if options.method == "softplus":
             assert isinstance(cohort, CohortLikelihood)
             fit = fit_by_sampling(cohort, options.ridge, options.tol, options.seed, report)
         elif columns > rows:
-            fit = fit_wide(cohort, design.x, lambda x: likelihood_of(replace(design, x=x), options), options.ridge)
+            fit = fit_wide(cohort, design.x, lambda x: likelihood_of(design.with_array(x), options), options.ridge)
         else:
             fit = fit_exactly(cohort, options.ridge)
     model = Model(schema, fit, cohort.baseline(fit.coef), options)

@@ -191,7 +191,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         """Harrell's C, within strata."""
         design = self._design(self._read(X), y, sample_weight)[0]
         _warn(inputs.index_warnings(X, y, sample_weight))
-        return concordance_of(risk_scores(design.x, self.coef_), *design.outcome)
+        return concordance_of(risk_scores(design.matrix, self.coef_), *design.outcome)
 
     def _design(self, columns: Columns, y: Any, sample_weight: Any) -> tuple[Design, Bools]:
         """Of rows with an outcome of their own, and which of them it uses."""

@@ -18,7 +18,7 @@ from .cohorts.schema.columns import Columns, Plain, Rules
 from .cohorts.schema.deciding import decide
 from .cohorts.schema.survey import survey
 from .features import Features, Roles
-from .solver.arrays import Floats
+from .solver.fitting.matrices import ColumnMajor, Matrix, RowMajor
 
 OUTCOME = ("entry", "time", "event")
 Y_FORMS = (
@@ -39,11 +39,19 @@ class Given(NamedTuple):
     array: np.ndarray | None = None
 
 
+def _array_behind(data: Any) -> np.ndarray | None:
+    """A pandas frame may be a view of an array of rows, whose columns would be slow to read one by one."""
+    if not isinstance(data, pd.DataFrame) or data.empty or data.iloc[:, 0].dtype != float:
+        return None
+    is_strided = not data.iloc[:, 0].to_numpy().flags.c_contiguous
+    return data.to_numpy() if is_strided and all(kind == np.dtype(float) for kind in data.dtypes) else None
+
+
 def open_x(data: Any, *, has_labels: bool) -> Given:
     if (frame := as_frame(data)) is not None:
         if frame.rows == 0:
             raise InputError("X has no rows.")
-        return Given(naming.of_frame(frame.labels), frame)
+        return Given(naming.of_frame(frame.labels), frame, _array_behind(data))
     if hasattr(data, "toarray"):
         raise InputError("Sparse X is not supported. Pass X.toarray().")
     # Beside floats in a list, a stratum's or a cluster's code would be rounded to one.
@@ -87,19 +95,23 @@ def x_columns(
         if place in positions
     }
     others = {names[place]: position for place, position in positions.items() if place not in roles.values()}
-    if plain and given.array is not None and (x := _finite_floats(given.array, list(roles.values()))) is not None:
+    if plain and given.array is not None and (x := _finite_floats(given.array, list(others.values()))) is not None:
         return Columns({}, cells, places, plain=Plain(list(others), x))
     return Columns({name: Cells(name, given.frame.column(own), places) for name, own in others.items()}, cells, places)
 
 
-def _finite_floats(array: np.ndarray, without: list[int]) -> Floats | None:
-    """One product finds any NaN, infinity or overflowing entry; the schema then says where it is."""
-    x = np.delete(np.asarray(array), without, axis=1) if without else array
-    if not (isinstance(x, np.memmap) and x.dtype == float and x.flags.c_contiguous):
-        x = np.ascontiguousarray(x, dtype=float)
-    flat = np.asarray(x).ravel()
+def _finite_floats(array: np.ndarray, chosen: list[int]) -> Matrix | None:
+    """The columns' lengths, which the fit needs too, show any NaN or overflowing entry; the schema then says where."""
+    matrix: Matrix
     with np.errstate(all="ignore"):
-        return x if float(flat @ flat) <= MAX_SIZE**2 else None
+        if array.dtype == float and array.flags.f_contiguous and not array.flags.c_contiguous:
+            matrix = ColumnMajor([np.asarray(array)[:, own] for own in chosen])
+            lengths = matrix.lengths
+        else:
+            in_place = array.dtype == float and array.flags.c_contiguous
+            matrix = RowMajor(array if in_place else np.ascontiguousarray(array, dtype=float), chosen)
+            lengths = matrix.all_lengths
+    return matrix if (lengths <= MAX_SIZE).all() else None
 
 
 class Part(NamedTuple):

@@ -38,7 +38,7 @@ def read_rows(fitted: Fitted, X: Any) -> Columns:
 
 def read_subjects(fitted: Fitted, X: Any, times: Any) -> Subjects:
     columns, schema = read_rows(fitted, X), fitted.model.schema
-    moments, x = _moments(times, schema.time), schema.matrix(columns)
+    moments, x = _moments(times, schema.time), schema.matrix(columns).dense
     strata = np.zeros(len(x), int) if schema.strata is None else schema.strata.read(columns.roles)
     return Subjects(x, strata, fitted.model.comparable_times(moments.numbers(), moments.bits))
 

@@ -20,11 +20,17 @@ class Evaluation(NamedTuple):
 
 
 NARROW, BLOCK_CELLS = 32, 40_000
+LONG, TRIANGLE = 10_000, np.triu(np.ones((8, 8)))
 NO_HESSIAN: Floats = np.empty((0, 0))
 
 
 def segment_lengths(starts: Ints, total: int) -> Ints:
     return np.concatenate((starts[1:], [total])) - starts
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """The numbers from each start on, as many as its length, joined."""
+    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
 
 
 def run_length(count: int) -> int:
@@ -37,9 +43,17 @@ def running_sum(terms: Floats) -> Floats:
         # Each addition waits for the last, so two columns as one complex number take the time of one.
         paired = terms.shape[1] % 2 == 0 and terms.flags.c_contiguous
         return np.cumsum(terms.view(np.complex128), axis=0).view(np.float64) if paired else np.cumsum(terms, axis=0)
+    sums = np.empty(len(terms))
+    if len(terms) > LONG:
+        # A product with a triangle does not wait. The sum before each short run goes into its first term.
+        whole = len(terms) // len(TRIANGLE) * len(TRIANGLE)
+        runs = terms[:whole].reshape(-1, len(TRIANGLE)).copy()
+        runs[1:, 0] += running_sum(runs @ TRIANGLE[0])[:-1]
+        np.matmul(runs, TRIANGLE, out=sums[:whole].reshape(runs.shape))
+        sums[whole:] = np.cumsum(terms[whole:]) + sums[whole - 1]
+        return sums
     length = run_length(len(terms))
     whole = len(terms) // length * length
-    sums = np.empty(len(terms))
     runs = np.cumsum(terms[:whole].reshape(-1, length), axis=1, out=sums[:whole].reshape(-1, length))
     carried = np.cumsum(runs[:, -1])
     runs[1:] += carried[:-1, None]
@@ -85,12 +99,16 @@ def weighted_gram(rows: Floats, weights: Floats) -> Floats:
     """The sum of weights[j] * outer(rows[j], rows[j]), for non-negative weights."""
     columns = rows.shape[1]
     gram, step = np.zeros((columns, columns)), block_rows(columns)
-    scratch = np.empty((min(step, len(rows)), columns))
     for begin in range(0, len(rows), step):
         block, own = rows[begin : begin + step], weights[begin : begin + step]
-        # For few columns the general product is quicker than the symmetric one.
-        scaled = np.einsum("ij,i->ij", block, own if columns <= NARROW else np.sqrt(own), out=scratch[: len(block)])
-        gram += scaled.T @ (block if columns <= NARROW else scaled)
+        if columns <= NARROW:
+            # Here broadcasting is slower than a copy, and the symmetric product slower than the general one.
+            scaled = own.repeat(columns).reshape(block.shape)
+            scaled *= block
+            gram += scaled.T @ block
+        else:
+            scaled = block * np.sqrt(own)[:, None]
+            gram += scaled.T @ scaled
     return np.asarray((gram + gram.T) / 2)
 
 

@@ -43,18 +43,19 @@ def stub(sizes, radius, rows=10_000):
 
 
 @pytest.mark.parametrize(
-    ("slope", "size", "predictors", "correlation", "cancellation", "moved"),
+    ("slope", "size", "predictors", "correlation", "cancellation", "last_step"),
     [
-        (0.01, 0, 0, 0.3, 1, 0),
-        (0, 1e10, 0, 0.3, 1, 0),
-        (0, 0, 1e26, 0.3, 1, 0),
-        (0.01, 0, 0, 0.3, 1e11, 0),
-        (0.01, 0, 0, 0.3, 1, 0.03),
-        (1e-9, 0, 0, 0.3, 1, 0.03),
-        (0.005, 1e9, 1e25, -0.9, 1e10, 0.01),
+        (0.01, 0, 0, 0.3, 1, False),
+        (0, 1e10, 0, 0.3, 1, False),
+        (0, 0, 1e26, 0.3, 1, False),
+        (0.01, 0, 0, 0.3, 1e11, False),
+        (0.01, 0, 0, 0.3, 1, True),
+        (0, 0, 0, 0.3, 1, True),
+        (0.001, 0, 0, 0.3, 1e11, True),
+        (0.005, 1e9, 1e25, -0.9, 1e10, True),
     ],
 )
-def test_every_term_of_the_formula(slope, size, predictors, correlation, cancellation, moved):
+def test_every_term_of_the_formula(slope, size, predictors, correlation, cancellation, last_step):
     """The middle one of three columns is not kept."""
     hessian, gradient = np.array([[4, correlation], [correlation, 0.25]]), slope * np.array([1, -0.5])
     sizes = Sizes(size * np.array([2.0, 5, 3]), predictors, 3.0, cancellation)
@@ -64,13 +65,16 @@ def test_every_term_of_the_formula(slope, size, predictors, correlation, cancell
         np.ones(2),
         Evaluation(0, gradient, hessian),
         Curvature(hessian),
-        moved,
+        last_step=last_step,
     )
     inverse, rounding = np.linalg.inv(hessian), (100 + 3 * 100) * EPS
     longest = np.sqrt(np.linalg.eigvalsh(inverse)[-1])
     noise = rounding * size * np.array([2, 3]) @ np.sqrt(np.diag(inverse)) / 9 + 2.5 * EPS * np.sqrt(predictors / 9)
-    shrunk = np.sqrt((1 - 2 * cancellation * rounding / (1 - abs(correlation))) * np.exp(-6 * longest * moved))
-    norm, gap = exact_bounds((np.sqrt(gradient @ inverse @ gradient) + noise) / shrunk, 6 * longest / shrunk)
+    doubt, left = 2 * cancellation * rounding / (1 - abs(correlation)), np.sqrt(gradient @ inverse @ gradient)
+    shrunk = np.sqrt((1 - doubt) * np.exp(-6 * longest * left * last_step))
+    if last_step:
+        left = 2 * left * (doubt + np.expm1(6 * longest * left)) + EPS * (1 + abs(inverse @ gradient)) @ [2, 0.5]
+    norm, gap = exact_bounds((left + noise) / shrunk, 6 * longest / shrunk)
     expected = [float(value) for value in (norm / shrunk * longest, gap, 3 * norm / shrunk)]
     np.testing.assert_allclose([found.distance, found.gap, found.standard_errors], expected, rtol=1e-7)
 

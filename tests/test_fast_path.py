@@ -1,17 +1,23 @@
 """The fast path gives the careful path's fit, and gives way to it when it must."""
 
+import threading
 import tracemalloc
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from coxcert import CoxPH
+from coxcert import CoxPH, Reference
 from coxcert.cohorts.synthetic import simulate
-from coxcert.solver.fitting import binned, fast, ordering, sampled
-from coxcert.solver.fitting.exact import fit_carefully
+from coxcert.cohorts.threads import sharing_out
+from coxcert.solver.arrays import running_sum
+from coxcert.solver.fitting import binned, fast, matrices, ordering, sampled
+from coxcert.solver.fitting.exact import as_fit, fit_carefully, start_at_zero
 from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.threads import each, threads
 
 ROWS = 12_000
 X, TIME, EVENT = simulate(ROWS, 4, 0.6, 0.4, 0)
@@ -22,9 +28,27 @@ def with_column(values):
     return np.column_stack([X, values])
 
 
-@settings(max_examples=100)
-@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 2, 7, 500]), st.sampled_from([1, 300]))
-def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch):
+LAYOUTS = ["rows", "some columns", "columns"]
+
+
+def stored(x, layout):
+    """In parts of 40 rows or a quarter of all."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(matrices, "PART_ROWS", max(40, len(x) // 4))
+        if layout == "some columns":
+            return matrices.RowMajor(np.column_stack([x[:, ::-1], 1e9 + x[:, 0]]), range(x.shape[1])[::-1])
+        return matrices.RowMajor(x) if layout == "rows" else matrices.ColumnMajor(list(x.T.copy()))
+
+
+@settings(max_examples=200)
+@given(
+    st.integers(0, 10**6),
+    st.booleans(),
+    st.sampled_from([1, 2, 7, 500]),
+    st.sampled_from([1, 300]),
+    st.sampled_from(LAYOUTS),
+)
+def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch, layout):
     rng = np.random.default_rng(seed)
     time, event = (
         rng.integers(rng.choice([2, 9, 900]), size=150).astype(float),
@@ -32,11 +56,13 @@ def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch):
     )
     strata, weights = rng.integers(rng.choice([1, 4, 40]), size=150), rng.uniform(0.5, 2, 150) if seed % 2 else None
     cohort, beta = (
-        CohortLikelihood(X[:150], time, event, strata, weights, efron=efron),
+        CohortLikelihood(stored(X[:150], layout), time, event, strata, weights, efron=efron),
         stretch * rng.normal(size=4) / 3,
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(binned, "block_rows", lambda columns: block)
+        for module in (binned, matrices):
+            patch.setattr(module, "block_rows", lambda columns: block)
+        patch.setattr(matrices, "CACHED_CELLS", 10**6 * (seed % 4 < 2))
         quick = binned.BinnedLikelihood(cohort)
         for ours, expected in zip(quick.evaluate(beta), cohort.evaluate(beta), strict=True):
             np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-10)
@@ -75,8 +101,9 @@ def test_the_binned_pass_gives_way_when_one_columns_hessian_would_cancel(offset,
     assert gives_way(cohort, np.full(4, 0.1)) == expected
 
 
-def test_the_grouped_hessian_is_close_to_the_exact_one():
-    cohort, beta = CohortLikelihood(X, TIME, EVENT), np.full(4, 0.3)
+@pytest.mark.parametrize("strata", [None, np.arange(ROWS) % 3])
+def test_the_grouped_hessian_is_close_to_the_exact_one(strata):
+    cohort, beta = CohortLikelihood(X, TIME, EVENT, strata), np.full(4, 0.3)
     quick = cohort.quickest()
     quick.evaluate(beta, hessian=False)
     assert (
@@ -84,18 +111,28 @@ def test_the_grouped_hessian_is_close_to_the_exact_one():
     )
 
 
-@settings(max_examples=40)
+@settings(max_examples=120)
 @given(
-    st.integers(0, 10**6), st.sampled_from([1e-300, 1, 1e50]), st.sampled_from([2, 9, 17]), st.sampled_from([1, 1e12])
+    st.integers(0, 10**6),
+    st.sampled_from([1e-300, 1, 1e50]),
+    st.sampled_from([0, 2, 9, 17]),
+    st.sampled_from([1, 1e12]),
 )
 def test_the_radix_sort_is_a_sort(seed, scale, digits, outlier):
-    time = np.round(np.random.default_rng(seed).exponential(size=3000), digits) * scale
+    rng = np.random.default_rng(seed)
+    time = np.round(rng.exponential(size=3000), digits) * scale
     time[0] *= outlier
+    # One time that the sample misses and the coarse keys cannot tell apart.
+    time[1] = time[2] * (1 - 1e-9)
+    strata = rng.geometric(rng.choice([1, 0.5, 0.001]), 3000)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ordering, "CHUNK_ROWS", 300 if seed % 2 else 3000)
-        order, falling = ordering.falling_order(time)
+        order, falling = ordering.falling_order(time, rng.random(3000) < 0.5, strata if strata.max() > 1 else None)
     assert list(falling) == list(time[order])
-    assert (list(time[order]), len(set(order))) == (sorted(time, reverse=True), 3000)
+    assert (list(zip(strata[order], -falling, strict=True)), len(set(order))) == (
+        sorted(zip(strata, -time, strict=True)),
+        3000,
+    )
 
 
 FIRST = np.arange(ROWS) == np.argmin(np.where(EVENT, TIME, np.inf))
@@ -104,6 +141,8 @@ COHORTS = {
     "heavy ties": (True, {"time": np.ceil(2 * TIME), "efron": True}),
     "few strata and weights": (True, {"strata": RNG.integers(3, size=ROWS), "weights": RNG.uniform(0.1, 3, ROWS)}),
     "matched pairs": (True, {"strata": np.arange(ROWS) // 2}),
+    "separate columns": (True, {"x": stored(X + np.array([0, 20, 1e6, 0]), "columns"), "strata": np.arange(ROWS) % 3}),
+    "some columns": (True, {"x": stored(X, "some columns")}),
     "uncentred": (True, {"x": X + 1e6}),
     "off-centre": (True, {"x": X + 50}),
     "collinear": (True, {"x": with_column(X[:, 0] - X[:, 1])}),
@@ -121,6 +160,7 @@ def test_both_paths_give_one_fit(name, ridge, monkeypatch):
     expected = fit_carefully(likelihood, ridge)
     monkeypatch.setattr(fast, "fit_carefully", lambda *arguments: careful_calls.append(1) or fit_carefully(*arguments))
     fit = fast.fit_exactly(likelihood, ridge)
+    jumps = likelihood.baseline(fit.coef).log_jumps
     assert expect_fast is None or ridge or expect_fast == (not careful_calls)
     np.testing.assert_allclose(fit.coef, expected.coef, rtol=1e-9, atol=1e-10)
     np.testing.assert_allclose(np.diag(fit.covariance), np.diag(expected.covariance), rtol=1e-8)
@@ -129,8 +169,64 @@ def test_both_paths_give_one_fit(name, ridge, monkeypatch):
     )
     assert (list(fit.kept), list(fit.diverging)) == (list(expected.kept), list(expected.diverging))
     assert (fit.certificate is None) == (expected.certificate is None)
+    np.testing.assert_allclose(jumps, likelihood.sorted.loss(fit.coef)[2].log_hazards, rtol=0, atol=1e-7)
     if fit.certificate is not None:
         assert np.linalg.norm(fit.coef - expected.coef) <= fit.certificate.distance + expected.certificate.distance
+
+
+@pytest.mark.parametrize("distance", [1e-9, 1e-6, 1e-3])
+@pytest.mark.parametrize("ridge", [0.0, 0.2])
+def test_the_certificate_after_a_step_without_a_pass_is_true(distance, ridge):
+    x, time, event = np.exp(X[:60, :2]), TIME[:60], EVENT[:60]
+    optimum = Reference(time, event, rounded=False).optimum(x, ridge)
+    objective, _, null = start_at_zero(CohortLikelihood(x, time, event), ridge)
+    fit = as_fit(objective, objective.at(optimum.astype(float) + distance), null, last_step=True)
+    assert np.linalg.norm((fit.coef - optimum).astype(float)) <= fit.certificate.distance < 1e4 * distance**2 + 1e-12
+
+
+def test_long_running_sums_are_right():
+    terms = RNG.integers(100, size=123_457).astype(float)
+    np.testing.assert_array_equal(running_sum(terms[::-1]), np.cumsum(terms[::-1]))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("cached", [0, 10**7])
+def test_threads_change_no_digit(layout, cached, monkeypatch):
+    monkeypatch.setattr(matrices, "CACHED_CELLS", cached)
+    monkeypatch.setattr(ordering, "CHUNK_ROWS", 1000)
+    fits = []
+    for count in (1, 3):
+        with threads(count):
+            fits.append(fast.fit_exactly(CohortLikelihood(stored(X, layout), TIME, EVENT), 0.0))
+    np.testing.assert_equal(*map(vars, fits))
+
+
+def test_a_fit_takes_only_the_threads_that_blas_may_use_and_gives_them_back():
+    for allowed in (1, 2):
+        with threadpool_limits(allowed):
+            with sharing_out(10**6, 20):
+                assert (next(each(lambda _: threading.get_ident(), [0])) == threading.get_ident()) == (allowed == 1)
+            assert {library["num_threads"] for library in threadpool_info()} == {allowed}
+
+
+@pytest.mark.parametrize("form", ["frame", "view of rows", "column-major", "strata column"])
+def test_the_users_columns_are_read_in_place(form):
+    x, *y = simulate(30_000, 30, 0.0, 0.9, 0)
+    given, strata = {
+        "frame": (pd.DataFrame(dict(enumerate(x.T))), None),
+        "view of rows": (pd.DataFrame(x, copy=False), None),
+        "column-major": (np.asfortranarray(x), None),
+        "strata column": (np.insert(x, 4, 7, axis=1), 4),
+    }[form]
+    expected = CoxPH().fit(x, y)
+    tracemalloc.start()
+    model = CoxPH(strata=strata).fit(given, y)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 0.9 * x.nbytes
+    np.testing.assert_allclose(model.summary(), expected.summary(), rtol=1e-8, atol=1e-12)
+    model.coef_ = expected.coef_
+    np.testing.assert_array_equal(expected.predict(x), model.predict(given))
 
 
 def test_softplus_reads_only_sampled_rows_of_a_memory_map(tmp_path, monkeypatch):

@@ -13,7 +13,7 @@ from ...solver.arrays import Floats
 from ..errors import InputError
 from ..spelling import spell
 
-# A plain float64 column stays the view that it is: Arrow would copy one that is strided.
+# A plain float64 column stays a NumPy array.
 Values: TypeAlias = pa.ChunkedArray | Floats
 UNNAMED_INDEX = re.compile(r"__index_level_\d+__|__null_dask_index__")
 
@@ -115,7 +115,11 @@ def _from_numpy(array: np.ndarray, name: str) -> Values:
     elif kind not in "biufmM":
         raise InputError(f"Column '{name}' has the type {array.dtype}. Turn it into numbers or text first.")
     array = array.astype(float if array.itemsize > 8 else array.dtype.newbyteorder("="), copy=False)
-    return array if array.dtype == float and mask is None else pa.chunked_array([pa.array(array, mask=mask)])
+    return (
+        np.ascontiguousarray(array)
+        if array.dtype == float and mask is None
+        else pa.chunked_array([pa.array(array, mask=mask)])
+    )
 
 
 def _from_objects(array: np.ndarray, name: str, mask: np.ndarray | None = None) -> Values:

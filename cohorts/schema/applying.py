@@ -1,12 +1,13 @@
 """The schema, and the design that it makes of any rows: a whole cohort, one partition, or those of a prediction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ...solver.arrays import Bools, Floats, Ints
+from ...solver.fitting.matrices import ColumnMajor, Matrix, RowMajor
 from ..errors import InputError, Problem, refuse
 from ..limits import require_memory
 from .columns import Columns, Rules
@@ -20,13 +21,20 @@ BLOCK_ROWS = 4096
 class Design:
     """Rows that are ready to fit. `strata` are codes of the schema's levels."""
 
-    x: Floats
+    matrix: Matrix
     time: Floats
     event: Bools
     strata: Ints | None
     weights: Floats | None
     entry: Floats | None = None
     clusters: Ints | None = None
+
+    @property
+    def x(self) -> Floats:
+        return self.matrix.dense
+
+    def with_array(self, x: Floats) -> "Design":
+        return replace(self, matrix=RowMajor(x))
 
     @property
     def outcome(self) -> tuple[Floats, Bools, Ints | None, Floats | None, Floats | None]:
@@ -56,7 +64,8 @@ class Schema:
         spans = pairwise(accumulate(widths, initial=0))
         return {kind.name: range(*span) for kind, span in zip(self.covariates, spans, strict=True)}
 
-    def matrix(self, columns: Columns) -> Floats:
+    def matrix(self, columns: Columns) -> Matrix:
+        """Columns of floats stay where they are."""
         if columns.plain is not None:
             return columns.plain.x
         sources: list[tuple[Floats | Ints, int | None]] = []
@@ -71,19 +80,24 @@ class Schema:
         refuse(problems)
         rows = columns.rows
         require_memory(8 * rows * len(sources), f"{rows:,} rows by {len(sources):,} model columns", "Pass fewer rows.")
+        # Where most columns have to be made anyway, they are made as one array.
+        if sources and sum(code is not None for _, code in sources) <= len(sources) // 2:
+            return ColumnMajor(
+                [np.ascontiguousarray(own if code is None else own == code, float) for own, code in sources]
+            )
         x = np.empty((rows, len(sources)))
         # A block at a time, so that the strided writes stay in the cache.
         for block in (slice(start, start + BLOCK_ROWS) for start in range(0, rows, BLOCK_ROWS)):
             for index, (values, code) in enumerate(sources):
                 x[block, index] = values[block] if code is None else values[block] == code
-        return x
+        return RowMajor(x)
 
     def design(self, columns: Columns, rules: Rules) -> Design:
         """Of the rows that are used."""
         columns = columns.take(columns.used(rules))
         roles = columns.roles
         return Design(
-            x=self.matrix(columns),
+            matrix=self.matrix(columns),
             time=np.ascontiguousarray(self.time.read(roles["time"])),
             event=self.event.read(roles["event"]),
             strata=None if self.strata is None else self.strata.read(roles),

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.arrays import Bools, Floats
+from ...solver.arrays import Bools
+from ...solver.fitting.matrices import Matrix, RowMajor
 from .cells import Cells, Places
 
 
@@ -69,7 +70,7 @@ class Plain(NamedTuple):
     """Covariates that came as one array of finite floats. They skip the schema, and are not copied."""
 
     names: list[str]
-    x: Floats
+    x: Matrix
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Columns:
 
     @property
     def rows(self) -> int:
-        return next(iter(self)).rows if self.plain is None else len(self.plain.x)
+        return next(iter(self)).rows if self.plain is None else self.plain.x.shape[0]
 
     def take(self, rows: Bools) -> "Columns":
         if rows.all():
@@ -96,7 +97,9 @@ class Columns:
             {name: cells.take(rows) for name, cells in self.covariates.items()},
             {role: cells.take(rows) for role, cells in self.roles.items()},
             self.places.take(rows),
-            plain=None if self.plain is None else self.plain._replace(x=self.plain.x[rows]),
+            plain=None
+            if self.plain is None
+            else self.plain._replace(x=RowMajor(self.plain.x.rows(np.flatnonzero(rows)))),
         )
 
     def complete(self, rules: Rules) -> Bools:

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -13,9 +12,9 @@ import dask
 import numpy as np
 from dask import threaded
 from dask.delayed import Delayed, delayed
-from threadpoolctl import threadpool_limits
 
 from ..cohorts.errors import Failure, InputError
+from ..cohorts.threads import ONE_BLAS_THREAD
 from ..solver.arrays import Ints
 from .scratch import Scratch, Shelf
 from .shuffle import Shuffle
@@ -99,30 +98,6 @@ class _Cluster:
         return kept
 
 
-class _OneBlasThread:
-    """The limit is the process's, so of overlapping fits the first sets it and the last lifts it."""
-
-    def __init__(self) -> None:
-        self._lock, self._fits = threading.Lock(), 0
-        self._limit: Any = None
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._fits:
-                self._limit = threadpool_limits(1, user_api="blas")
-            self._fits += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._fits -= 1
-            if not self._fits:
-                # Not as a context manager, which restores only in the thread that entered it.
-                self._limit.restore_original_limits()
-
-
-_ONE_BLAS_THREAD = _OneBlasThread()
-
-
 @contextmanager
 def backend(address: str | None = None) -> Iterator[Backend]:
     """The cluster at `address`, or the active client's, or local threads."""
@@ -138,7 +113,7 @@ def backend(address: str | None = None) -> Iterator[Backend]:
         with (
             Scratch(folder) as dealt,
             Scratch(folder) as blocks,
-            _ONE_BLAS_THREAD,
+            ONE_BLAS_THREAD,
             ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_THREADS)) as pool,
         ):
             yield _Threads(pool, dealt, blocks)

@@ -4,34 +4,33 @@ The price is an exponent with no shift, and a Hessian that is a difference of tw
 digits, the cohort's own pass is used instead.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
 
 from ..arrays import (
     NARROW,
     NO_HESSIAN,
     Evaluation,
     Floats,
-    Ints,
     block_rows,
-    column_lengths,
     run_length,
+    segment_lengths,
     segmented_cumsum,
     segmented_tail_sum,
     weighted_gram,
-    weighted_sum,
 )
+from ..threads import each
 from .interface import InMemory, Likelihood, Sizes
+from .matrices import Bins
 from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
 LARGEST_MASS, LARGEST_MASS_WITH_STRATA, LARGEST_CANCELLATION = 1e50, 1e8, 100.0
-GROUP_BITS, GATHERED_BLOCKS = 9, 4
+# The grouped Hessian has about this many groups, and more for each stratum.
+GROUPS, GROUPS_IN_A_STRATUM = 256, 32
 
 
 class _Binned(NamedTuple):
@@ -53,12 +52,11 @@ class BinnedLikelihood:
             begins[layout.firsts[layout.tied_times]] = True
         bins = np.cumsum(begins)
         bins -= 1
-        self._edges = np.flatnonzero(begins)
+        self._bins = Bins(layout.order, np.flatnonzero(begins), bins[:-1])
         self._layout = replace(
             layout, strata_starts=bins[layout.strata_starts], firsts=bins[layout.firsts], ends=bins[layout.ends]
         )
-        self._count, self._bin = int(bins[-1]), np.empty(self.rows, dtype=np.intp)
-        self._bin[layout.order] = bins[:-1]
+        self._count, self._bin = self._bins.count, self._bins.of_row
         # Each bin's weight of events, and 0 where no risk set ends with it.
         self._deaths = np.zeros(self._count)
         self._deaths[self._layout.ends - 1] = layout.death_weights
@@ -74,8 +72,8 @@ class BinnedLikelihood:
         """Upper bounds, by Cauchy-Schwarz and Minkowski from the columns' lengths: a third of the exact sums' cost."""
         if self._found is None or not np.array_equal(self._mixed_at, beta):
             return self.cohort.sizes(beta)._replace(cancellation=LARGEST_CANCELLATION)
-        # The certificate follows a gradient pass, which left each row's expected events behind.
-        weights, lengths = self._mixture + self.cohort.observed, column_lengths(self.cohort.x)
+        # The certificate follows a pass, which left each row's expected events behind.
+        weights, lengths = self._mixture + self.cohort.observed, self.cohort.matrix.lengths
         predictors = float(weights.max() * (lengths @ np.abs(beta)) ** 2)
         return Sizes(np.sqrt(weights @ weights) * lengths, predictors, float(lengths.max()), LARGEST_CANCELLATION)
 
@@ -89,7 +87,7 @@ class BinnedLikelihood:
         risks, layout = self._risks, self._layout
         with np.errstate(all="ignore"):
             if beta.any():
-                np.exp(np.matmul(self.cohort.x, beta, out=risks), out=risks)
+                np.exp(self.cohort.matrix.times(beta, risks), out=risks)
             else:
                 risks.fill(1)
             if self.cohort.weights is not None:
@@ -118,91 +116,66 @@ class BinnedLikelihood:
         return self.cohort.null_value() if found is None else self._value(zero, found.swept)
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
-        self._found, self._mixed_at = None, np.empty(0) if hessian else beta.copy()
+        # The last pass's arrays go first, to make room.
+        self._found, self._mixed_at = None, beta.copy()
+        self.cohort.forget()
         self._found = found = self._sweep(beta)
         if found is None:
             return self.cohort.evaluate(beta, hessian=hessian)
-        gradient, curvature = (
-            self._derivatives(*found)
-            if hessian
-            else (weighted_sum(self._row_mixture(found.swept), self.cohort.x), NO_HESSIAN)
-        )
-        if curvature is None:
-            return self.cohort.evaluate(beta)
-        self.cohort.remember(beta, found.swept.log_hazards)
-        return Evaluation(self._value(beta, found.swept), gradient - self._event_sum, curvature)
-
-    def _row_mixture(self, swept: Sweep) -> Floats:
-        np.take(swept.mixture, self._bin, out=self._mixture, mode="clip")
+        np.take(found.swept.mixture, self._bin, out=self._mixture, mode="clip")
         self._mixture *= self._risks
-        return self._mixture
+        curvature = self._hessian(*found) if hessian else NO_HESSIAN
+        if curvature is None:
+            self._found = None
+            return self.cohort.evaluate(beta)
+        self.cohort.remember(beta, found.swept.log_hazards, curvature)
+        gradient = self.cohort.matrix.weighted_sum(self._mixture) - self._event_sum
+        return Evaluation(self._value(beta, found.swept), gradient, curvature)
 
     def grouped_hessian(self) -> Floats | None:
-        """At the last gradient pass, with the risk sets' means taken once for each group, as the paper does.
+        """At the last pass, with the risk sets' means taken once for each group, as the paper does.
 
         It reads the rows in place, and is close enough to the exact Hessian to gain three digits a step.
         """
-        x, found = self.cohort.x, self._found
-        if found is None or len(self._layout.strata_starts) > 1 or x.shape[1] > NARROW:
+        matrix, found, strata = self.cohort.matrix, self._found, self._layout.strata_starts
+        if found is None or matrix.shape[1] > NARROW or len(strata) > GROUPS:
             return None
-        shift = max(self._count.bit_length() - GROUP_BITS, 0)
-        groups = ((self._count - 1) >> shift) + 1
-        sums = self._sums(self._bin >> shift, groups)
-        totals = found.totals[np.minimum(np.arange(1, groups + 1) << shift, self._count) - 1]
-        weights = np.bincount((found.swept.sizes - 1) >> shift, found.swept.coefficients, groups) / totals**2
-        return np.asarray(weighted_gram(x, self._mixture) - weighted_gram(np.cumsum(sums, axis=0), weights))
+        step = -(-self._count // (GROUPS + GROUPS_IN_A_STRATUM * len(strata)))
+        # The smallest risk sets differ most, so the groups begin with single bins, and double.
+        early = strata[:, None] + (1 << np.arange(step.bit_length() + 1)) - 1
+        firsts = np.union1d(early[early < self._count], np.arange(0, self._count, step))
+        lengths, starts = segment_lengths(firsts, self._count), firsts.searchsorted(strata)
+        group = np.repeat(np.arange(len(firsts)), lengths)
+        adding = each(partial(matrix.sums_by_label, self._risks, group.take(self._bin)), [len(firsts)])
+        second, own = matrix.weighted_gram(self._mixture), np.ascontiguousarray(next(adding))
+        sums, totals = segmented_cumsum(own, starts), found.totals[firsts + lengths - 1]
+        # The mean is that of the middle of the group. A single bin's is exact.
+        before, back = np.append(0, totals[:-1]), (1 - 1 / lengths) / 2
+        before[starts] = 0
+        means = (sums - back[:, None] * own) / (totals - back * (totals - before))[:, None]
+        weights = np.bincount(group.take(found.swept.sizes - 1), found.swept.coefficients, len(firsts))
+        return np.asarray(second - weighted_gram(means, weights.astype(float)))
 
-    def _sums(self, labels: Ints, count: int) -> Floats:
-        """The risk-weighted sum of the rows with each label."""
-        return np.asarray(
-            csc_array((self._risks, labels, np.arange(self.rows + 1)), shape=(count, self.rows)) @ self.cohort.x
-        )
-
-    def _blocks(self, swept: Sweep) -> Iterator[tuple[int, Floats, Floats]]:
-        """For a few bins at a time: the first one, the mixture's second moment, and each bin's risk-weighted sum."""
-        order, edges, x = self._layout.order, self._edges, self.cohort.x
-        if self._count <= 2 * block_rows(x.shape[1]):
-            # With heavy ties the bins fit in the cache, and the rows can be read in place.
-            yield 0, weighted_gram(x, self._row_mixture(swept)), self._sums(self._bin, self._count)
-            return
-        risks = self._risks.take(order)
-        mixture = np.repeat(swept.mixture, np.diff(edges))
-        mixture *= risks
-        cuts = np.unique(
-            np.append(
-                np.searchsorted(edges, np.arange(0, self.rows, GATHERED_BLOCKS * block_rows(len(self.magnitudes)))),
-                self._count,
-            )
-        )
-        places = np.arange(np.diff(edges[cuts]).max())
-        gathered = np.empty((len(places), x.shape[1]))
-        for begin, end in pairwise(cuts.tolist()):
-            own = slice(edges[begin], edges[end])
-            rows = x.take(order[own], axis=0, out=gathered[: own.stop - own.start], mode="clip")
-            adding = csr_array(
-                (risks[own], places[: len(rows)], edges[begin : end + 1] - own.start), shape=(end - begin, len(rows))
-            )
-            yield begin, weighted_gram(rows, mixture[own]), adding @ rows
-
-    def _derivatives(self, totals: Floats, swept: Sweep) -> tuple[Floats, Floats | None]:
-        """The mixture's sum of rows; and its second moment less that of the risk sets' means, unless that cancels."""
-        layout, columns = self._layout, len(self.magnitudes)
+    def _hessian(self, totals: Floats, swept: Sweep) -> Floats | None:
+        """The mixture's second moment less that of the risk sets' means, unless that cancels."""
+        layout, columns, begin = self._layout, len(self.magnitudes), 0
         coefficients = np.bincount(swept.sizes - 1, swept.coefficients, self._count) / totals**2
         lasts, before = layout.ends[swept.tied] - 1, layout.firsts[swept.tied] - 1
-        (second, between), (first, carried, open_mean) = np.zeros((2, columns, columns)), np.zeros((3, columns))
-        for begin, moment, sums in self._blocks(swept):
+        between, (carried, open_mean) = np.zeros((columns, columns)), np.zeros((2, columns))
+        step = block_rows(columns)
+        pieces = self.cohort.matrix.sums_by_bin(self._risks, self._bins)
+        second = self.cohort.matrix.weighted_gram(self._mixture)
+        for sums in (piece[first : first + step] for piece in pieces for first in range(0, len(piece), step)):
             own = slice(begin, begin + len(sums))
-            first += weighted_sum(swept.mixture[own], sums)
             starts = layout.strata_starts[slice(*layout.strata_starts.searchsorted((own.start, own.stop)))] - begin
             if len(starts) == 0 or starts[0] > 0:
                 sums[0] += carried
                 starts = np.append(0, starts)
             sums = segmented_cumsum(sums, starts)
-            second += moment
             between += weighted_gram(sums, coefficients[own])
-            carried = sums[-1]
             if len(lasts):
                 spread, open_mean = tie_spread(sums / totals[own, None], begin, before, lasts, swept.spreads, open_mean)
                 between -= spread
+            carried, begin = sums[-1], own.stop
         hessian = second - between
-        return first, hessian if (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all() else None
+        return hessian if (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all() else None

@@ -72,11 +72,19 @@ def bounds(decrement: float, reach: float) -> tuple[float, float] | None:
 
 
 def certify(
-    likelihood: Likelihood, kept: Bools, beta: Floats, here: Evaluation, curvature: Curvature, moved: float = 0.0
+    likelihood: Likelihood,
+    kept: Bools,
+    beta: Floats,
+    here: Evaluation,
+    curvature: Curvature,
+    *,
+    last_step: bool = False,
 ) -> Certificate | None:
     """`here` is the penalised loss per event at `beta`, in the `kept` columns.
 
-    The Hessian may be that of a point which is `moved` away in its own norm: that costs a factor exp(R * moved).
+    With `last_step`, the bounds are for the point after a Newton step, of length m in the Hessian's norm. On the way
+    the Hessian changes by at most a factor exp(R * m). What is left of the gradient is m times that change and the
+    Hessian's own error, and the new coefficients' rounding.
     None where no finite optimum can be shown.
     """
     coef, transform = np.zeros(len(kept)), np.zeros((len(kept), len(beta)))
@@ -86,12 +94,17 @@ def certify(
     trusted = 1 - len(beta) * sizes.cancellation * rounding(likelihood) / max(curvature.least, 1e-300)
     if trusted < 0.5:
         return None
-    decrement = curvature.norm(here.gradient) + gradient_noise(likelihood, sizes, transform)
+    slope, noise = curvature.norm(here.gradient), gradient_noise(likelihood, sizes, transform)
+    decrement = slope + noise
     # No row is longer than one whose every entry is the largest. That will do for a converged fit, and saves a pass.
     radius = sizes.largest * float(np.linalg.norm(transform, axis=1).sum())
-    if not radius * max(decrement, moved) <= NEGLIGIBLE_LEVEL:
+    if not radius * decrement <= NEGLIGIBLE_LEVEL:
         radius = likelihood.reach(transform)
-    trusted *= math.exp(-min(2 * radius * moved, 700))
+    if last_step:
+        change = min(2 * radius * slope, 700)
+        stored = EPS * float((np.abs(beta) + np.abs(curvature.solve(here.gradient))) @ np.sqrt(np.diag(here.hessian)))
+        decrement = noise + 2 * slope * (1 - trusted + math.expm1(change)) + stored
+        trusted *= math.exp(-change)
     found = bounds(decrement / math.sqrt(trusted), 2 * radius / math.sqrt(trusted))
     if found is None:
         return None

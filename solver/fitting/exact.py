@@ -36,15 +36,17 @@ class Fit:
     certificate: Certificate | None
 
 
-def as_fit(objective: Objective, here: Point, null_value: float, moved: float = 0.0) -> Fit:
-    """The Hessian may be that of a point which is `moved` away; see `certify`."""
-    beta, (value, _, hessian) = here
+def as_fit(objective: Objective, here: Point, null_value: float, *, last_step: bool = False) -> Fit:
+    """With `last_step`, the coefficients are those after one more Newton step, and the rest is that of `here`."""
+    beta, (value, gradient, hessian) = here
     events, kept, ridge = objective.likelihood.total_weight, objective.kept, objective.ridge
     curvature = Curvature(hessian)
-    certificate = certify(objective.likelihood, kept, beta, here.objective, curvature, moved)
+    certificate = certify(objective.likelihood, kept, beta, here.objective, curvature, last_step=last_step)
     inverse = curvature.root @ curvature.root.T
     covariance = np.full((len(kept), len(kept)), np.nan)
     covariance[np.ix_(kept, kept)] = inverse / events
+    # Only the penalty's share of the value changes to first order.
+    beta = beta - curvature.solve(gradient) if last_step else beta
     loss = events * (value - ridge / 2 * float(beta @ beta))
     return Fit(
         coef=objective.widened(beta),

@@ -8,11 +8,13 @@ import numpy as np
 from ..arrays import Floats
 from .certificate import Curvature
 from .exact import Fit, NoInformation, as_fit, fit_carefully, independent_columns, newton, start_at_zero
-from .interface import Likelihood
+from .interface import FINAL, Likelihood
 from .objective import Objective, Point
 
-# The gradient's norm in the inverse Hessian's: at which the Hessian is final, and at which the pilot's fit is.
-FINAL, ROUGH = 1e-8, 1e-2
+# The gradient's norm, in the inverse Hessian's, at which the pilot's fit is final.
+ROUGH = 1e-2
+# A first step that leaves more than this share of the gradient shows that the Hessian has changed on the way.
+SLOW = 0.03
 MAX_PASSES = 25
 
 
@@ -36,19 +38,23 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
     here = _quasi_newton(objective, start.beta, Curvature(start.objective.hessian).root)
     if here is None or (ridge == 0 and not independent_columns(here.objective.hessian, np.zeros(1)).all()):
         return None
-    # One last Newton step squares the error. It is too short to change the Hessian, so only the gradient is renewed.
     here = newton(objective, here, FINAL)
-    curvature = Curvature(here.objective.hessian)
-    final = objective.at(here.beta - curvature.solve(here.objective.gradient), hessian=False)
-    final = final._replace(objective=final.objective._replace(hessian=here.objective.hessian))
-    moved = curvature.norm(here.objective.gradient)
-    return as_fit(objective, final, likelihood.null_value(), moved) if moved <= FINAL else None
+    if Curvature(here.objective.hessian).norm(here.objective.gradient) > FINAL:
+        return None
+    # One last Newton step squares the error. It is so short that the certificate can do without a pass after it.
+    return as_fit(objective, here, likelihood.null_value(), last_step=True)
 
 
 def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | None:
-    """BFGS from the pilot's Hessian, on the exact gradient. The pass expected to be the last has the Hessian."""
-    inverse, likelihood = root @ root.T, objective.likelihood
+    """BFGS on the exact gradient, from the grouped Hessian or the pilot's. The pass expected to be last has its own."""
+
+    def grouped_inverse() -> Floats | None:
+        grouped = objective.likelihood.grouped_hessian()
+        own = None if grouped is None else Curvature(objective.penalised_hessian(grouped)).root
+        return None if own is None else own @ own.T
+
     here, previous = objective.at(beta, hessian=False), 0.0
+    inverse = root @ root.T if (found := grouped_inverse()) is None else found
     for passes in range(MAX_PASSES):
         step = -inverse @ here.objective.gradient
         decrement = float(np.sqrt(abs(step @ here.objective.gradient)))
@@ -58,11 +64,11 @@ def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | N
             return None
         if last:
             return there
-        change = there.objective.gradient - here.objective.gradient
-        grouped = likelihood.grouped_hessian() if passes == 0 else None
-        if grouped is not None:
-            root = Curvature(objective.penalised_hessian(grouped)).root
-            inverse = root @ root.T
+        gradient = there.objective.gradient
+        change = gradient - here.objective.gradient
+        is_stale = passes == 0 and gradient @ inverse @ gradient > (SLOW * decrement) ** 2
+        if is_stale and (found := grouped_inverse()) is not None:
+            inverse = found
         elif (bend := float(change @ step)) > 0:
             pulled = inverse @ change / bend
             inverse += (

@@ -4,6 +4,10 @@ from typing import NamedTuple, Protocol
 
 from ..arrays import Bools, Evaluation, Floats
 from .layout import Layout
+from .matrices import Matrix
+
+# The length of a Newton step, in the Hessian's norm, that is too short to change anything but the coefficients.
+FINAL = 1e-8
 
 
 class Sizes(NamedTuple):
@@ -60,7 +64,7 @@ class Likelihood(Protocol):
 class InMemory(Likelihood, Protocol):
     """A cohort whose rows another pass can read in place."""
 
-    x: Floats
+    matrix: Matrix
     layout: Layout
     weights: Floats | None
     efron: bool
@@ -73,5 +77,8 @@ class InMemory(Likelihood, Protocol):
     def event_mean(self) -> Floats:
         """The events' weighted mean row."""
 
-    def remember(self, beta: Floats, log_hazards: Floats) -> None:
+    def remember(self, beta: Floats, log_hazards: Floats, hessian: Floats) -> None:
         """Keep a pass's jumps of the baseline hazard."""
+
+    def forget(self) -> None:
+        """Free them."""

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, segment_lengths
-from .ordering import counting_order, falling_order
+from ..arrays import Bools, Floats, Ints, ranges, segment_lengths
+from .ordering import falling_order
 
 # As in R's survival: times closer than this fraction of the mean time differ by round-off, and are tied.
 TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
@@ -42,8 +42,7 @@ class Layout:
 
     @cached_property
     def event_positions(self) -> Ints:
-        lengths = self.ends - self.firsts
-        return np.repeat(self.ends - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+        return ranges(self.firsts, self.ends - self.firsts) if len(self.tied_times) else self.firsts
 
     @cached_property
     def stratum_of_time(self) -> Ints:
@@ -86,11 +85,10 @@ def sort_rows(
     time: Floats, strata: Ints | None, tolerance: float, event: Bools | None = None
 ) -> tuple[Ints, Ints, Bools]:
     """The order by stratum and falling time, the strata's starts in it, and which rows begin a new time."""
-    order, falling = falling_order(time, event)
+    order, falling = falling_order(time, event, strata)
     starts = np.zeros(1, dtype=np.intp)
     if strata is not None:
-        by_stratum, counts = counting_order(strata.take(order)), np.bincount(strata)
-        order, falling = order.take(by_stratum), falling.take(by_stratum)
+        counts = np.bincount(strata)
         starts = (np.cumsum(counts) - counts)[counts > 0]
     new_time = np.append(True, falling[:-1] - falling[1:] > tolerance)
     new_time[starts] = True

@@ -4,30 +4,31 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Evaluation, Floats, Ints, block_rows, weighted_sum
+from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, block_rows
 from .baseline import Baseline
 from .binned import BinnedLikelihood
-from .interface import Sizes
+from .interface import FINAL, Sizes
 from .layout import Layout, arrange
+from .matrices import Matrix, as_matrix
 from .pilot import subsample
 from .rows import Rows
 
 SAMPLE_ROWS = 1024
-# Columns further from zero than this many spreads are centred, at the cost of a copy.
-CENTRING_THRESHOLD = 100
 
 
-def centre_and_spread(x: Floats) -> tuple[Floats, Floats]:
+def centre_and_spread(x: Floats | Matrix) -> tuple[Floats, Floats]:
     """From evenly spaced rows. The median is not dragged away by one extreme value."""
-    sample = np.asarray(x[:: max(1, len(x) // SAMPLE_ROWS)], dtype=float)
-    centre = np.median(sample, axis=0)
+    matrix = as_matrix(x)
+    sample = np.asarray(matrix.rows(slice(None, None, max(1, matrix.shape[0] // SAMPLE_ROWS))), dtype=float)
+    ordered = np.sort(sample.T)
+    centre = (ordered[:, (len(sample) - 1) // 2] + ordered[:, len(sample) // 2]) / 2
     return centre, np.abs(sample - centre).mean(axis=0)
 
 
-def largest_norm(x: Floats, centre: Floats, transform: Floats) -> float:
-    step, largest = block_rows(x.shape[1]), 0.0
-    for start in range(0, len(x), step):
-        moved = (x[start : start + step] - centre) @ transform
+def largest_norm(x: Floats | Matrix, centre: Floats, transform: Floats) -> float:
+    matrix, step, largest = as_matrix(x), block_rows(x.shape[1]), 0.0
+    for start in range(0, x.shape[0], step):
+        moved = (matrix.rows(slice(start, start + step)) - centre) @ transform
         largest = max(largest, float(np.einsum("ij,ij->i", moved, moved).max()))
     return float(np.sqrt(largest))
 
@@ -37,7 +38,7 @@ class CohortLikelihood:
 
     def __init__(
         self,
-        x: Floats,
+        x: Floats | Matrix,
         time: Floats,
         event: Bools,
         strata: Ints | None = None,
@@ -46,16 +47,19 @@ class CohortLikelihood:
         efron: bool = False,
     ) -> None:
         self._time, self._event, self._strata, self.weights = time, event, strata, weights
-        self.efron, self.rows = efron, len(x)
+        self.efron, self.rows = efron, x.shape[0]
         self.layout: Layout = arrange(time, event, strata, weights)
         self.total_weight = self.layout.total_weight
         self.centre, spread = centre_and_spread(x)
-        far = np.abs(self.centre) > CENTRING_THRESHOLD * spread
-        # A memory-mapped array is never copied; the certificate's allowance for rounding grows instead.
-        self.offset = np.where(far & (not isinstance(x, np.memmap)), self.centre, 0.0)
-        self.x = x - self.offset if self.offset.any() else x
+        matrix = as_matrix(x)
+        self.offset = np.where(matrix.is_worth_centring(self.centre, spread), self.centre, 0.0)
+        self.matrix = matrix.minus(self.offset) if self.offset.any() else matrix
         self.magnitudes = spread + np.abs(self.centre - self.offset)
-        self._last: tuple[Floats, Floats] | None = None
+        self._last: tuple[Floats, Floats, Floats] | None = None
+
+    @property
+    def x(self) -> Floats:
+        return self.matrix.dense
 
     @cached_property
     def sorted(self) -> Rows:
@@ -67,28 +71,43 @@ class CohortLikelihood:
 
     @cached_property
     def event_mean(self) -> Floats:
-        return weighted_sum(self.observed.astype(float, copy=False), self.x) / self.total_weight
+        return self.matrix.weighted_sum(self.observed.astype(float, copy=False)) / self.total_weight
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
         passed = self.sorted.run(beta, hessian)
         self.remember(beta, passed.log_hazards)
         return passed.objective
 
-    def remember(self, beta: Floats, log_hazards: Floats) -> None:
-        """The last pass is at the fit, so the baseline hazard needs none of its own."""
-        self._last = beta.copy(), log_hazards
+    def remember(self, beta: Floats, log_hazards: Floats, hessian: Floats = NO_HESSIAN) -> None:
+        """The last pass is at the fit, so the baseline hazard needs none of its own.
+
+        With its `hessian`, a pass also serves for the point one final step further.
+        """
+        self._last = beta.copy(), log_hazards, hessian
+
+    def forget(self) -> None:
+        self._last = None
+
+    def _log_hazards(self, beta: Floats) -> Floats:
+        if self._last is not None:
+            last, log_hazards, hessian = self._last
+            if not (step := beta - last).any():
+                return log_hazards
+            if hessian.size and step @ hessian @ step <= (2 * FINAL) ** 2 * self.total_weight:
+                return np.asarray(log_hazards - self.event_mean @ step)
+        return self.sorted.loss(beta)[2].log_hazards
 
     def null_value(self) -> float:
-        return self.sorted.loss(np.zeros(self.x.shape[1]))[0]
+        return self.sorted.loss(np.zeros(self.matrix.shape[1]))[0]
 
     def reach(self, transform: Floats) -> float:
-        return largest_norm(self.x, self.centre - self.offset, transform)
+        return largest_norm(self.matrix, self.centre - self.offset, transform)
 
     def sizes(self, beta: Floats) -> Sizes:
         return self.sorted.sizes(beta)[0]
 
     def pilot(self) -> "CohortLikelihood | None":
-        found = subsample(self.x, self._time, self._event, self._strata, self.weights)
+        found = subsample(self.matrix, self._time, self._event, self._strata, self.weights)
         return None if found is None else CohortLikelihood(*found[1], efron=self.efron)
 
     def quickest(self) -> BinnedLikelihood:
@@ -98,10 +117,7 @@ class CohortLikelihood:
         return None
 
     def baseline(self, beta: Floats) -> Baseline:
-        if self._last is not None and np.array_equal(self._last[0], beta):
-            log_hazards = self._last[1]
-        else:
-            log_hazards = self.sorted.loss(beta)[2].log_hazards
+        log_hazards = self._log_hazards(beta)
         times = self._time[self.layout.order[self.layout.firsts]]
         return Baseline(
             self.layout.stratum_of_time, times, log_hazards, float(self.offset @ beta), self.layout.tolerance

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from .matrices import Matrix
 
 PILOT_SHARE, PILOT_ROWS_PER_COLUMN, MANY_STRATA = 64, 100, 32
 
@@ -29,7 +30,7 @@ def pilot_size(rows: int, columns: int) -> int:
 
 
 def subsample(
-    x: Floats, time: Floats, event: Bools, strata: Ints | None, weights: Floats | None
+    x: Matrix, time: Floats, event: Bools, strata: Ints | None, weights: Floats | None
 ) -> tuple[Ints, tuple[Floats, Floats, Bools, Ints | None, Floats]] | None:
     """The pilot's rows, and the same columns of them; None if there is no pilot."""
     if not (wanted := pilot_size(*x.shape)):
@@ -37,4 +38,8 @@ def subsample(
     chosen, factors = pilot_rows(event, strata, wanted)
     own_strata = None if strata is None else strata[chosen]
     own_weights = factors * (1 if weights is None else weights[chosen])
-    return (chosen, (x[chosen], time[chosen], event[chosen], own_strata, own_weights)) if event[chosen].any() else None
+    return (
+        (chosen, (x.rows(chosen), time[chosen], event[chosen], own_strata, own_weights))
+        if event[chosen].any()
+        else None
+    )

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from .grouping import Grouping, ranges
+from ...arrays import Floats, Ints, ranges
+from .grouping import Grouping
 
 # With few places, each is a block of its own.
 BLOCK_PLACES, FEW_PLACES = 32, 2048

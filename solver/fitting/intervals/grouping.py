@@ -6,11 +6,6 @@ from scipy.sparse import csr_array
 from ...arrays import Floats, Ints, run_length
 
 
-def ranges(starts: Ints, lengths: Ints) -> Ints:
-    """The numbers from each start on, as many as its length, joined."""
-    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-
-
 class Grouping:
     """Entries (cell, row), kept by cell. `rows` has each entry's row, and `sizes` counts each cell's entries."""
 

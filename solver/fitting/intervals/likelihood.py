@@ -7,6 +7,7 @@ from ..baseline import Baseline
 from ..interface import Sizes
 from ..layout import arrange
 from ..likelihood import centre_and_spread, largest_norm
+from ..matrices import Matrix, as_matrix
 from ..pilot import subsample
 from ..rows import sizes_of
 from .hazards import LARGEST_CANCELLATION, Hazards
@@ -18,7 +19,7 @@ class IntervalLikelihood:
 
     def __init__(
         self,
-        x: Floats,
+        x: Floats | Matrix,
         time: Floats,
         event: Bools,
         strata: Ints | None = None,
@@ -27,14 +28,15 @@ class IntervalLikelihood:
         *,
         efron: bool = False,
     ) -> None:
+        x = as_matrix(x)
         self._given, self._efron = (x, time, event, strata, weights, entry), efron
         self.layout = layout = arrange(time, event, strata, weights)
-        self.rows, self.total_weight = len(x), layout.total_weight
+        self.rows, self.total_weight = x.shape[0], layout.total_weight
         self.centre, self.magnitudes = centre_and_spread(x)
-        self.x = np.asarray(x, dtype=float)[layout.order]
+        self.x = x.rows(layout.order).astype(float, copy=False)
         self.x -= self.centre
         self.time, self.entry = time[layout.order], None if entry is None else entry[layout.order]
-        self.weights = np.ones(len(x)) if weights is None else weights[layout.order]
+        self.weights = np.ones(self.rows) if weights is None else weights[layout.order]
         self.observed = self.weights * event[layout.order]
         self.spans = spans_of(layout, self.time, self.entry, efron)
         self._log_case_weights = np.log(self.weights)
