@@ -16,6 +16,7 @@ from sklearn.preprocessing import StandardScaler
 
 from coxcert import CoxPH, FitWarning
 from coxcert.cohorts.synthetic import simulate
+from coxcert.solver.stochastic import Iteration
 
 HERE = Path(__file__).parent
 R_FITS = json.loads((HERE / "reference" / "survival.json").read_text(encoding="utf-8"))["fits"]
@@ -133,6 +134,14 @@ def test_softplus_needs_no_tuning_and_its_certificate_is_true(name, ridge):
     error = sampled.coef_ - exact.coef_
     assert 0 < np.linalg.norm(error) <= sampled.certificate_.distance
     assert np.max(np.abs(error) / sampled.standard_errors_) <= sampled.certificate_.standard_errors <= 0.1
+
+
+def test_the_control_variate_makes_the_cost_grow_only_with_the_digits(monkeypatch):
+    updates, advance = [], Iteration.advance
+    monkeypatch.setattr(Iteration, "advance", lambda self, count: updates.append(count) or advance(self, count))
+    model = CoxPH(method="softplus", tol=1e-6).fit(X, Y)
+    assert np.linalg.norm(model.coef_ - CoxPH().fit(X, Y).coef_) <= model.certificate_.distance < 1e-6
+    assert sum(updates) < 3000
 
 
 @pytest.mark.parametrize(
