@@ -4,7 +4,7 @@ EXTRAS_data := data
 EXTRAS_test := data,dask,test
 EXTRAS_lint := lint
 
-.PHONY: report proofs test lint bench bench-scale peers
+.PHONY: report proofs test lint bench bench-cohorts bench-scale peers
 
 report: .venv/installed-data
 	$(BIN)/coxcert verify --experiments --out report
@@ -19,6 +19,11 @@ test: .venv/installed-test
 bench: .venv/installed-test
 	$(BIN)/pytest tests/benchmarks/test_speed.py -q --benchmark-columns=min,median --benchmark-sort=min
 	RAYON_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/python tests/benchmarks/compare.py $(BENCH_FLAGS)
+	$(BIN)/python tests/benchmarks/analysis.py
+
+# Needs Rscript, with survival.
+bench-cohorts: .venv/installed-test
+	$(BIN)/python tests/benchmarks/cohorts.py
 
 bench-scale: .venv/installed-test
 	$(BIN)/python tests/benchmarks/scale.py

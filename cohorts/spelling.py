@@ -34,7 +34,7 @@ def spell(value: object) -> str:
         return unicodedata.normalize("NFC", value)
     if isinstance(value, float | np.floating):
         # By way of its own shortest digits, so that a float32 1.1 is 1.1.
-        return repr(float(str(value)) + 0.0).removesuffix(".0")
+        return repr(float(value if isinstance(value, float) else str(value)) + 0.0).removesuffix(".0")
     if isinstance(value, Decimal):
         digits = format(value, "f") if value else "0"
         return digits.rstrip("0").removesuffix(".") if "." in digits else digits

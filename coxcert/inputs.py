@@ -1,6 +1,6 @@
 """What users pass to the estimator, as the columns that a schema reads. Nothing that they pass is changed."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from .cohorts.limits import MAX_SIZE, column_limit, width_complaint
 from .cohorts.readers.frames import Frame, Values, as_frame, column_of
 from .cohorts.roles import strata_roles
 from .cohorts.schema.applying import Design, Schema
-from .cohorts.schema.cells import Cells, Places
+from .cohorts.schema.cells import Cells, Form, Places
 from .cohorts.schema.columns import Columns, Plain, Rules
 from .cohorts.schema.deciding import decide
 from .cohorts.schema.survey import survey
@@ -84,7 +84,7 @@ def rules_for(features: Features, roles: Roles, reference: Any, ridge: float, *,
 def x_columns(
     given: Given, features: Features, roles: Roles, *, plain: bool = False, places: Places | None = None
 ) -> Columns:
-    """X's columns, under the names of `features`. If they may be `plain`, an array of finite numbers is."""
+    """X's columns, under the names of `features`. If they may be `plain`, finite numbers are."""
     names, places = features.names, places or Places()
     positions = features.positions_in(
         given.features, optional=None if len(set(roles.values())) < len(roles) else roles.get("cluster")
@@ -95,23 +95,29 @@ def x_columns(
         if place in positions
     }
     others = {names[place]: position for place, position in positions.items() if place not in roles.values()}
-    if plain and given.array is not None and (x := _finite_floats(given.array, list(others.values()))) is not None:
-        return Columns({}, cells, places, plain=Plain(list(others), x))
-    return Columns({name: Cells(name, given.frame.column(own), places) for name, own in others.items()}, cells, places)
-
-
-def _finite_floats(array: np.ndarray, chosen: list[int]) -> Matrix | None:
-    """The columns' lengths, which the fit needs too, show any NaN or overflowing entry; the schema then says where."""
-    matrix: Matrix
     with np.errstate(all="ignore"):
-        if array.dtype == float and array.flags.f_contiguous and not array.flags.c_contiguous:
-            matrix = ColumnMajor([np.asarray(array)[:, own] for own in chosen])
-            lengths = matrix.lengths
-        else:
-            in_place = array.dtype == float and array.flags.c_contiguous
-            matrix = RowMajor(array if in_place else np.ascontiguousarray(array, dtype=float), chosen)
-            lengths = matrix.all_lengths
-    return matrix if (lengths <= MAX_SIZE).all() else None
+        if plain and given.array is not None and (x := _finite_array(given.array, list(others.values()))):
+            return Columns({}, cells, places, plain=Plain(list(others), x))
+        covariates = {name: Cells(name, given.frame.column(own), places) for name, own in others.items()}
+        if plain and (x := _finite_columns(covariates.values())):
+            return Columns({}, cells, places, plain=Plain(list(others), x))
+    return Columns(covariates, cells, places)
+
+
+def _finite_array(array: np.ndarray, chosen: list[int]) -> Matrix | None:
+    """The columns' lengths, which the fit needs too, show any NaN or overflowing entry; the schema then says where."""
+    in_place = array.dtype == float and array.flags.c_contiguous
+    if array.dtype == float and array.flags.f_contiguous and not in_place:
+        return None
+    matrix = RowMajor(array if in_place else np.ascontiguousarray(array, dtype=float), chosen)
+    return matrix if (matrix.all_lengths <= MAX_SIZE).all() else None
+
+
+def _finite_columns(covariates: Collection[Cells]) -> Matrix | None:
+    if not covariates or any(cells.form is not Form.NUMBER or cells.declared is not None for cells in covariates):
+        return None
+    matrix = ColumnMajor([cells.numbers() for cells in covariates])
+    return matrix if (matrix.lengths <= MAX_SIZE).all() else None
 
 
 class Part(NamedTuple):

@@ -1,6 +1,7 @@
 """Array types, and the few array operations that the whole solver uses."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,6 +74,8 @@ def segmented_cumsum(terms: Floats, starts: Ints) -> Floats:
     """Running sums along the first axis that begin anew at each of `starts`, the first of which is 0."""
     if len(starts) == 1:
         return running_sum(terms)
+    if len(starts) <= max(2, terms.size // LONG):
+        return np.concatenate([running_sum(segment) for segment in np.split(terms, starts[1:])])
     # Each segment's sum is taken off again before the next, and the rounding that is left over is subtracted. So a
     # segment of small terms keeps its digits after one of large terms.
     sums = terms.copy()
@@ -88,6 +91,10 @@ def segmented_cumsum(terms: Floats, starts: Ints) -> Floats:
 def segmented_tail_sum(terms: Floats, starts: Ints) -> Floats:
     """The sums from each term to the end of its segment."""
     return segmented_cumsum(terms[::-1], np.append(0, len(terms) - starts[:0:-1]))[::-1]
+
+
+def slices(count: int, step: int) -> Iterator[slice]:
+    return (slice(begin, min(begin + step, count)) for begin in range(0, count, step))
 
 
 def block_rows(columns: int) -> int:

@@ -211,7 +211,7 @@ def test_a_fit_takes_only_the_threads_that_blas_may_use_and_gives_them_back():
 
 @pytest.mark.parametrize("form", ["frame", "view of rows", "column-major", "strata column"])
 def test_the_users_columns_are_read_in_place(form):
-    x, *y = simulate(30_000, 30, 0.0, 0.9, 0)
+    x, *y = simulate(100_000, 30, 0.0, 0.9, 0)
     given, strata = {
         "frame": (pd.DataFrame(dict(enumerate(x.T))), None),
         "view of rows": (pd.DataFrame(x, copy=False), None),

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ...solver.arrays import Bools, Floats, Ints
+from ...solver.arrays import Bools, Floats, Ints, slices
 from ...solver.fitting.matrices import ColumnMajor, Matrix, RowMajor
 from ..errors import InputError, Problem, refuse
 from ..limits import require_memory
@@ -87,7 +87,7 @@ class Schema:
             )
         x = np.empty((rows, len(sources)))
         # A block at a time, so that the strided writes stay in the cache.
-        for block in (slice(start, start + BLOCK_ROWS) for start in range(0, rows, BLOCK_ROWS)):
+        for block in slices(rows, BLOCK_ROWS):
             for index, (values, code) in enumerate(sources):
                 x[block, index] = values[block] if code is None else values[block] == code
         return RowMajor(x)

@@ -67,7 +67,7 @@ class Rules:
 
 
 class Plain(NamedTuple):
-    """Covariates that came as one array of finite floats. They skip the schema, and are not copied."""
+    """Covariates that are all finite numbers. They skip the schema, and are not copied."""
 
     names: list[str]
     x: Matrix

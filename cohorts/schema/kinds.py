@@ -101,7 +101,7 @@ class Category:
     def code_of(self, value: object) -> int | None:
         """The level with this text. Where either side is a stored number, an equal number will do: 1, 1.0 or True."""
         text = spell(value)
-        code = self._by_text.get(text, self._by_text.get(text.strip(INVISIBLE)))
+        code = self._by_text[text] if text in self._by_text else self._by_text.get(text.strip(INVISIBLE))
         if code is None and (self.numeric or not isinstance(value, str)):
             code = self._by_value.get(exact_number(text.strip(INVISIBLE)))
         if code is None and isinstance(value, np.float32):

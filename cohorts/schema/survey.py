@@ -218,16 +218,16 @@ def _count_levels(
     if cells.form is Form.OTHER or cells.distinct_count > limit + 1:
         facts.levels = None
         return
-    (codes, values), rows = cells.distinct(), np.flatnonzero(kept & ~cells.absent)
-    counts, first = np.bincount(codes[rows], minlength=len(values)), np.zeros(len(values), dtype=np.intp)
-    first[codes[rows[::-1]]] = rows[::-1]
-    seen = np.flatnonzero(counts)
-    seen = seen[np.argsort(first[seen])]
-    facts.levels = Counter()
-    for code, count, row in zip(
-        seen.tolist(), counts[seen].tolist(), cells.places.of(first[seen]).tolist(), strict=True
-    ):
-        level = _level(cells, values[code])
+    (codes, values), counted = cells.distinct(), kept & ~cells.absent
+    counts = np.bincount(codes if counted.all() else codes[counted], minlength=len(values))
+    seen, facts.levels = np.flatnonzero(counts), Counter()
+    if is_found := find_all or cells.form is Form.TEXT:
+        backwards, first = np.flatnonzero(counted)[::-1], np.zeros(len(values), dtype=np.intp)
+        first[codes[backwards]] = backwards
+        seen = seen[np.argsort(first[seen])]
+    levels = [_level(cells, values[code]) for code in seen.tolist()]
+    for level, count in zip(levels, counts[seen].tolist(), strict=True):
         facts.levels[level] += count
-        if find_all or cells.form is Form.TEXT:
+    if is_found:
+        for level, count, row in zip(levels, counts[seen].tolist(), cells.places.of(first[seen]).tolist(), strict=True):
             _join(facts.firsts, {level: Spot(count, row, cells.places.within, excerpt(level))})

@@ -5,7 +5,6 @@ digits, the cohort's own pass is used instead.
 """
 
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +21,14 @@ from ..arrays import (
     segmented_tail_sum,
     weighted_gram,
 )
-from ..threads import each
 from .interface import InMemory, Likelihood, Sizes
 from .matrices import Bins
 from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
 LARGEST_MASS, LARGEST_MASS_WITH_STRATA, LARGEST_CANCELLATION = 1e50, 1e8, 100.0
+# Below this, float32 would lose its digits.
+TINY = 1e-25
 # The grouped Hessian has about this many groups, and more for each stratum.
 GROUPS, GROUPS_IN_A_STRATUM = 256, 32
 
@@ -135,7 +135,7 @@ class BinnedLikelihood:
     def grouped_hessian(self) -> Floats | None:
         """At the last pass, with the risk sets' means taken once for each group, as the paper does.
 
-        It reads the rows in place, and is close enough to the exact Hessian to gain three digits a step.
+        It reads the rows in place and in float32, and is close enough to the exact Hessian to gain three digits a step.
         """
         matrix, found, strata = self.cohort.matrix, self._found, self._layout.strata_starts
         if found is None or matrix.shape[1] > NARROW or len(strata) > GROUPS:
@@ -146,8 +146,14 @@ class BinnedLikelihood:
         firsts = np.union1d(early[early < self._count], np.arange(0, self._count, step))
         lengths, starts = segment_lengths(firsts, self._count), firsts.searchsorted(strata)
         group = np.repeat(np.arange(len(firsts)), lengths)
-        adding = each(partial(matrix.sums_by_label, self._risks, group.take(self._bin)), [len(firsts)])
-        second, own = matrix.weighted_gram(self._mixture), np.ascontiguousarray(next(adding))
+        with np.errstate(all="ignore"):
+            second, own = matrix.rough_moments(self._mixture, self._risks, group.take(self._bin), len(firsts))
+        if not (
+            np.isfinite(second).all()
+            and np.isfinite(own).all()
+            and min(np.diag(second).min(), found.totals.min()) > TINY
+        ):
+            return None
         sums, totals = segmented_cumsum(own, starts), found.totals[firsts + lengths - 1]
         # The mean is that of the middle of the group. A single bin's is exact.
         before, back = np.append(0, totals[:-1]), (1 - 1 / lengths) / 2

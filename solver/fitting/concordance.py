@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, block_rows, segment_lengths, segmented_cumsum
+from ..arrays import Bools, Floats, Ints, block_rows, segment_lengths, segmented_cumsum, slices
 from .intervals.spans import times_at_risk
 from .layout import Layout, arrange, sort_rows
 from .matrices import Matrix, as_matrix
@@ -14,7 +14,7 @@ def risk_scores(x: Floats | Matrix, beta: Floats, centre: Floats | None = None) 
     """(x - centre) @ beta, with equal rows given equal scores. BLAS rounds a row by its place in the array."""
     scores, step, beta = np.empty(x.shape[0]), block_rows(len(beta)), np.ascontiguousarray(beta, dtype=float)
     matrix = as_matrix(x)
-    for own in (slice(begin, begin + step) for begin in range(0, len(scores), step)):
+    for own in slices(len(scores), step):
         block = matrix.rows(own) if centre is None else matrix.rows(own) - centre
         np.einsum("ij,j->i", np.ascontiguousarray(block), beta, out=scores[own])
     return scores

@@ -26,7 +26,7 @@ def fit_exactly(likelihood: Likelihood, ridge: float) -> Fit:
 
 def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit | None:
     try:
-        small, origin, _ = start_at_zero(pilot, ridge)
+        small, origin, _ = start_at_zero(pilot.quickest(), ridge)
     except NoInformation:
         return None
     start = newton(small, origin, ROUGH)

@@ -19,7 +19,7 @@ SAMPLE_ROWS = 1024
 def centre_and_spread(x: Floats | Matrix) -> tuple[Floats, Floats]:
     """From evenly spaced rows. The median is not dragged away by one extreme value."""
     matrix = as_matrix(x)
-    sample = np.asarray(matrix.rows(slice(None, None, max(1, matrix.shape[0] // SAMPLE_ROWS))), dtype=float)
+    sample = matrix.rows(slice(None, None, max(1, matrix.shape[0] // SAMPLE_ROWS)))
     ordered = np.sort(sample.T)
     centre = (ordered[:, (len(sample) - 1) // 2] + ordered[:, len(sample) // 2]) / 2
     return centre, np.abs(sample - centre).mean(axis=0)

@@ -5,14 +5,25 @@ The fast path reads either in place. Whatever needs one array of rows asks for `
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from scipy.linalg.blas import daxpy
 from scipy.sparse import csc_array, csr_array
 
-from ..arrays import NARROW, Bools, Floats, Ints, block_rows, column_lengths, run_length, weighted_gram, weighted_sum
+from ..arrays import (
+    NARROW,
+    Bools,
+    Floats,
+    Ints,
+    block_rows,
+    column_lengths,
+    run_length,
+    slices,
+    weighted_gram,
+    weighted_sum,
+)
 from ..threads import each
 
 # Rows are worked on in parts of about this many, whatever the threads, so that those do not change the rounding.
@@ -50,7 +61,7 @@ class Matrix(ABC):
         """Each column's Euclidean norm."""
 
     @abstractmethod
-    def rows(self, chosen: Ints | slice) -> Floats: ...
+    def rows(self, chosen: Ints | slice, dtype: type = float) -> Floats: ...
 
     @abstractmethod
     def is_worth_centring(self, centre: Floats, spread: Floats) -> Bools:
@@ -69,12 +80,8 @@ class Matrix(ABC):
     def _gram(self, part: slice, weights: Floats) -> Floats: ...
 
     @abstractmethod
-    def sums_by_label(self, weights: Floats, labels: Ints, count: int) -> Floats:
-        """The weighted sum of the rows with each label."""
-
-    @abstractmethod
     def sums_by_bin(self, weights: Floats, bins: Bins) -> Iterator[Floats]:
-        """The same for some bins at a time, in order."""
+        """The weighted sum of each bin's rows, for some bins at a time and in order."""
 
     def times(self, beta: Floats, out: Floats) -> Floats:
         for _ in each(lambda part: self._times(part, beta, out[part]), self._parts):
@@ -86,6 +93,21 @@ class Matrix(ABC):
 
     def weighted_gram(self, weights: Floats) -> Floats:
         return np.asarray(sum(each(lambda part: self._gram(part, weights[part]), self._parts)))
+
+    def rough_moments(self, mixture: Floats, risks: Floats, labels: Ints, count: int) -> tuple[Floats, Floats]:
+        """The Gram product under `mixture`, and the sum of each label's rows under `risks`, in float32."""
+        step = 2 * GATHERED_BLOCKS * block_rows(self.shape[1])
+
+        def of_part(part: slice) -> tuple[Floats, Floats]:
+            gram, sums = np.zeros((self.shape[1], self.shape[1])), np.zeros((count, self.shape[1]))
+            for own in (slice(begin, min(begin + step, part.stop)) for begin in range(part.start, part.stop, step)):
+                rows = self.rows(own, np.float32)
+                gram += weighted_gram(rows, mixture[own].astype(rows.dtype))
+                sums += _adding(risks[own].astype(rows.dtype), labels[own], count) @ rows
+            return gram, sums
+
+        grams, sums = zip(*each(of_part, self._parts), strict=True)
+        return np.sum(grams, axis=0), np.sum(sums, axis=0)
 
 
 class RowMajor(Matrix):
@@ -111,9 +133,17 @@ class RowMajor(Matrix):
     def lengths(self) -> Floats:
         return self._own(self.all_lengths)
 
-    def rows(self, chosen: Ints | slice) -> Floats:
+    def rows(self, chosen: Ints | slice, dtype: type = float) -> Floats:
         array = np.asarray(self._array)
-        return self._own(array[chosen] if isinstance(chosen, slice) else array.take(chosen, axis=0))
+        if self._chosen is not None and not isinstance(chosen, slice):
+            # A block at a time, so that the other columns are never copied whole.
+            rows, step = np.empty((len(chosen), self.shape[1]), dtype), block_rows(self.shape[1])
+            for own in slices(len(chosen), step):
+                rows[own] = self._own(array.take(chosen[own], axis=0))
+            return rows
+        return self._own(array[chosen] if isinstance(chosen, slice) else array.take(chosen, axis=0)).astype(
+            dtype, copy=False
+        )
 
     def is_worth_centring(self, centre: Floats, spread: Floats) -> Bools:
         """A memory-mapped array is never copied; the certificate's allowance for rounding grows instead."""
@@ -125,7 +155,11 @@ class RowMajor(Matrix):
     def _times(self, part: slice, beta: Floats, out: Floats) -> None:
         if self._chosen is not None:
             beta = np.bincount(self._chosen, beta, self._array.shape[1]).astype(float)
-        np.matmul(self._array[part], beta, out=out)
+        if len(beta) % 4 and 8 < len(beta) <= NARROW:
+            # BLAS takes the last few columns in a second reading.
+            np.einsum("ij,j->i", np.asarray(self._array[part]), beta, out=out)
+        else:
+            np.matmul(self._array[part], beta, out=out)
 
     def _sum(self, part: slice, weights: Floats) -> Floats:
         return self._own(weighted_sum(weights, self._array[part]))
@@ -133,13 +167,10 @@ class RowMajor(Matrix):
     def _gram(self, part: slice, weights: Floats) -> Floats:
         return self._own(self._own(weighted_gram(self._array[part], weights)).T)
 
-    def sums_by_label(self, weights: Floats, labels: Ints, count: int) -> Floats:
-        return self._own(np.asarray(_adding(weights, labels, count) @ self._array))
-
     def sums_by_bin(self, weights: Floats, bins: Bins) -> Iterator[Floats]:
         (rows, columns), edges = self.shape, bins.edges
         if bins.count * columns <= CACHED_CELLS:
-            return each(partial(self.sums_by_label, weights, bins.of_row), [bins.count])
+            return each(lambda adding: self._own(adding @ self._array), [_adding(weights, bins.of_row, bins.count)])
         cuts = np.searchsorted(edges, np.arange(0, rows, GATHERED_BLOCKS * block_rows(columns)))
 
         def gathered(span: tuple[int, int]) -> Floats:
@@ -158,11 +189,11 @@ class ColumnMajor(Matrix):
         self._columns = columns
         super().__init__(len(columns[0]), len(columns))
 
-    def _blocks(self, part: slice) -> Iterator[tuple[slice, Floats]]:
+    def _blocks(self, part: slice, dtype: type = float) -> Iterator[tuple[slice, Floats]]:
         """Transposed, and small enough for the cache. The slices count from the part's start."""
         columns, step = [column[part] for column in self._columns], block_rows(self.shape[1])
-        for own in (slice(begin, begin + step) for begin in range(0, len(columns[0]), step)):
-            yield own, np.concatenate([column[own] for column in columns]).reshape(len(columns), -1)
+        for own in slices(len(columns[0]), step):
+            yield own, np.concatenate([column[own] for column in columns], dtype=dtype).reshape(len(columns), -1)
 
     @cached_property
     def dense(self) -> Floats:
@@ -172,11 +203,11 @@ class ColumnMajor(Matrix):
     def lengths(self) -> Floats:
         return np.sqrt([column @ column for column in self._columns])
 
-    def rows(self, chosen: Ints | slice) -> Floats:
+    def rows(self, chosen: Ints | slice, dtype: type = float) -> Floats:
         if not isinstance(chosen, slice):
-            return ColumnMajor([column.take(chosen) for column in self._columns]).dense
-        rows = np.empty((len(self._columns[0][chosen]), self.shape[1]))
-        for own, block in self._blocks(chosen):
+            return ColumnMajor([column.take(chosen) for column in self._columns]).rows(slice(None), dtype)
+        rows: Floats = np.empty((len(self._columns[0][chosen]), self.shape[1]), dtype)
+        for own, block in self._blocks(chosen, dtype):
             rows[own] = block.T
         return rows
 
@@ -210,25 +241,20 @@ class ColumnMajor(Matrix):
                 gram += block @ block.T
         return np.asarray((gram + gram.T) / 2)
 
-    def sums_by_label(self, weights: Floats, labels: Ints, count: int) -> Floats:
-        return self._by_label(weights, labels, count, slice(None)).T
-
-    def _by_label(self, weights: Floats, labels: Ints, count: int, members: Ints | slice) -> Floats:
-        adding, sums = _adding(weights[members], labels, count), np.empty((self.shape[1], count))
-        for own, found in zip(sums, each(lambda column: adding @ column[members], self._columns), strict=True):
-            own[:] = found
-        return sums
-
     def sums_by_bin(self, weights: Floats, bins: Bins) -> Iterator[Floats]:
-        """A quarter of the columns' size is held at a time. Its rows are read in their own order."""
-        width, step = max(self.shape[0] // 4, 1), GATHERED_BLOCKS * block_rows(self.shape[1])
-        for begin in range(0, bins.count, width):
-            members: Ints | slice = slice(None)
-            if bins.count > width:
-                members = np.flatnonzero((bins.of_row >= begin) & (bins.of_row < begin + width))
-            sums = self._by_label(weights, bins.of_row[members] - begin, min(width, bins.count - begin), members)
-            yield from (sums[:, first : first + step].T.copy() for first in range(0, sums.shape[1], step))
-            del sums
+        """The sums of a range of bins take at most 0.4 of the columns' size. Their rows are read in their own order."""
+        rounds = -(-5 * bins.count // (2 * self.shape[0]))
+        for begin, end in pairwise(sorted({bins.count * number // rounds for number in range(rounds + 1)})):
+            members = np.flatnonzero((bins.of_row >= begin) & (bins.of_row < end)) if rounds > 1 else None
+            yield from self._sums_of(weights, bins.of_row, range(begin, end), members)
+
+    def _sums_of(self, weights: Floats, labels: Ints, bins: range, members: Ints | None) -> Iterator[Floats]:
+        def own(values: np.ndarray) -> np.ndarray:
+            return values if members is None else values.take(members, mode="clip")
+
+        adding = _adding(own(weights), own(labels) - bins.start, len(bins))
+        sums = ColumnMajor(list(each(lambda column: adding @ own(column), self._columns)))
+        return (block.T.copy() for _, block in sums._blocks(slice(None)))
 
 
 def as_matrix(x: Floats | Matrix) -> Matrix:

@@ -23,7 +23,9 @@ def deviance(cohort: IntervalLikelihood, hazards: Hazards) -> Floats:
 
 def schoenfeld(cohort: IntervalLikelihood, hazards: Hazards) -> Floats:
     """For each event, its row less the one that the model expects then."""
-    return hazards.surprises(cohort.layout.event_positions)
+    rows = hazards.x.take(cohort.layout.event_positions, axis=0)
+    rows -= np.repeat(hazards.expected_rows(), cohort.layout.deaths, axis=0)
+    return rows
 
 
 def weighted_scores(cohort: IntervalLikelihood, hazards: Hazards) -> Floats:

@@ -21,9 +21,7 @@ def _running(terms: Floats, step: int) -> Floats:
     """Along the second of three axes, whose length is a power of two; backwards if `step` is -1."""
     groups, length, columns = terms.shape
     if length <= RUN:
-        sums = np.empty(terms.shape)
-        np.cumsum(terms[:, ::step], axis=1, out=sums[:, ::step])
-        return sums
+        return np.cumsum(terms[:, ::step], axis=1)[:, ::step]
     runs = np.cumsum(terms[:, ::step].reshape(groups, -1, RUN, columns), axis=2)
     runs[:, 1:] += _running(runs[:, :, -1], 1)[:, :-1, None]
     return runs.reshape(terms.shape)[:, ::step]
@@ -51,56 +49,62 @@ class Cover:
         # Those within one block are listed place by place. Each other layer has the direction of its running sum.
         within = low > high
         opening, closing, lengths = ~within & (first < low * width), ~within & (last > high * width), last - first
-        layers = (
-            (ranges(first[within], lengths[within]), np.repeat(rows[within], lengths[within]), 0),
-            (first[opening], rows[opening], 1),
-            (last[closing] - 1, rows[closing], -1),
-        )
-        self._layers = [(Grouping(cells, own, (self._padded, total)), step) for cells, own, step in layers if len(own)]
+        layers = {
+            0: (ranges(first[within], lengths[within]), np.repeat(rows[within], lengths[within])),
+            1: (first[opening], rows[opening]),
+            -1: (last[closing] - 1, rows[closing]),
+        }
+        self._steps = [step for step, (cells, _) in layers.items() if len(cells)]
+        entries = [
+            (layers[step][0] + number * self._padded, layers[step][1]) for number, step in enumerate(self._steps)
+        ]
 
+        # The table's levels follow the layers.
         whole = high > low
         rows, low, high = rows[whole], low[whole], high[whole] - 1
         levels = np.frexp(low ^ high)[1]
         used = np.bincount(levels) > 0
-        self._levels = np.flatnonzero(used).tolist()
-        offsets, cut = (np.cumsum(used) - 1)[levels] * self._blocks, levels > 0
-        cells = np.concatenate([offsets + low, (offsets + high)[cut]])
-        self._table = Grouping(cells, np.concatenate([rows, rows[cut]]), (len(self._levels) * self._blocks, total))
+        self._levels, self._table = np.flatnonzero(used).tolist(), len(self._steps) * self._padded
+        offsets, cut = (self._table + (np.cumsum(used) - 1) * self._blocks)[levels], levels > 0
+        entries += [(offsets + low, rows), ((offsets + high)[cut], rows[cut])]
+        self._size = self._table + len(self._levels) * self._blocks
+        cells, members = (np.concatenate(part) for part in zip(*entries, strict=True))
+        self._cells = Grouping(cells, members, (self._size, total))
 
-    def _in_blocks(self, values: Floats) -> Floats:
-        return values.reshape(-1, self._width, values.shape[1])
+    def _parts(self, cells: Floats) -> tuple[Iterator[tuple[int, Floats]], Iterator[tuple[int, Floats]]]:
+        """Views of each layer by block, with its direction; and of each level of the table."""
+        shape, columns = (len(self._steps), self._padded // self._width, self._width), cells.shape[1]
+        layers, table = cells[: self._table].reshape(*shape, columns), cells[self._table :]
+        return zip(self._steps, layers, strict=True), zip(
+            self._levels, table.reshape(-1, self._blocks, columns), strict=True
+        )
 
     def at_places(self, values: Floats, weights: Floats | None = None) -> Floats:
         """For each place, the weighted sum of the values of the rows that cover it."""
-
-        def added(grouping: Grouping) -> Floats:
-            return grouping.add_up(values, None if weights is None else weights.take(grouping.rows))
-
-        columns = values.shape[1]
-        of_blocks = np.zeros((self._blocks, columns))
-        for level, cells in zip(self._levels, added(self._table).reshape(-1, self._blocks, columns), strict=True):
+        layers, table = self._parts(
+            self._cells.add_up(values, None if weights is None else weights.take(self._cells.rows))
+        )
+        of_blocks = np.zeros((self._blocks, values.shape[1]))
+        for level, cells in table:
             of_blocks += _towards_cuts(cells, level, 1)
-        sums = np.repeat(of_blocks[: self._padded // self._width], self._width, axis=0)
-        for grouping, step in self._layers:
-            cells = added(grouping)
+        sums = np.repeat(of_blocks[: self._padded // self._width, None], self._width, axis=1)
+        for step, cells in layers:
             if step:
-                along = self._in_blocks(cells)[:, ::step]
-                np.cumsum(along, axis=1, out=along)
+                np.cumsum(cells[:, ::step], axis=1, out=cells[:, ::step])
             sums += cells
-        return sums[: self._places]
+        return sums.reshape(-1, values.shape[1])[: self._places]
 
     def of_rows(self, values: Floats) -> Floats:
         """For each row, the sum of the values at the places that it covers."""
-        parts = self._parts_of_rows(np.pad(values, ((0, self._padded - self._places), (0, 0))))
-        sums = next(parts)
-        for part in parts:
-            sums += part
-        return sums
-
-    def _parts_of_rows(self, values: Floats) -> Iterator[Floats]:
-        columns, blocks = values.shape[1], self._in_blocks(values)
+        blocks = np.pad(values, ((0, self._padded - self._places), (0, 0))).reshape(-1, self._width, values.shape[1])
         of_blocks = np.pad(blocks.sum(axis=1), ((0, self._blocks - len(blocks)), (0, 0)))
-        table = [np.empty((0, columns)), *(_towards_cuts(of_blocks, level, -1) for level in self._levels)]
-        yield self._table.hand_back(np.concatenate(table))
-        for grouping, step in self._layers:
-            yield grouping.hand_back(_running(blocks, -step).reshape(-1, columns) if step else values)
+        layers, table = self._parts(sums := np.empty((self._size, values.shape[1])))
+        for level, cells in table:
+            cells[:] = _towards_cuts(of_blocks, level, -1)
+        for step, cells in layers:
+            if step:
+                np.cumsum(blocks[:, ::-step], axis=1, out=cells[:, ::-step])
+            else:
+                cells[:] = blocks
+        del blocks
+        return self._cells.hand_back(sums)

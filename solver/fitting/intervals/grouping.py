@@ -14,10 +14,7 @@ class Grouping:
         pattern = csr_array((np.ones(len(rows), dtype=bool), (cells.astype(index), rows.astype(index))), shape=shape)
         self.rows: Ints = pattern.indices
         self._edges, self._width = pattern.indptr, shape[1]
-        # A crowded cell is added up in runs, so that it rounds no worse than any other sum.
-        self._run_edges = self._edges
-        if self.sizes.max(initial=0) > (length := run_length(shape[1])):
-            self._run_edges = np.union1d(self._edges, np.arange(0, len(rows), length, dtype=index))
+        self._crowded = np.flatnonzero(self.sizes > run_length(self._width))
 
     @property
     def sizes(self) -> Ints:
@@ -32,18 +29,22 @@ class Grouping:
         found[used] = np.maximum(np.maximum.reduceat(of_entries, self._edges[used]), empty)
         return found
 
-    def _matrix(self, weights: Floats | None, edges: Ints) -> csr_array:
+    def _matrix(self, weights: Floats | None) -> csr_array:
         data = np.ones(len(self.rows)) if weights is None else weights
-        return csr_array((data, self.rows, edges), shape=(len(edges) - 1, self._width))
+        return csr_array((data, self.rows, self._edges), shape=(len(self._edges) - 1, self._width))
 
     def add_up(self, of_rows: Floats, weights: Floats | None = None) -> Floats:
         """For each cell, the sum of its rows' values, times the entries' weights."""
-        sums = np.asarray(self._matrix(weights, self._run_edges) @ of_rows)
-        if self._run_edges is self._edges:
-            return sums
-        joining = (np.ones(len(sums)), np.arange(len(sums)), np.searchsorted(self._run_edges, self._edges))
-        return np.asarray(csr_array(joining, shape=(len(self._edges) - 1, len(sums))) @ sums)
+        matrix = self._matrix(weights)
+        sums = np.asarray(matrix @ of_rows)
+        if len(self._crowded):
+            # Those are added up again in runs, so that they round no worse than any other sum.
+            own = matrix[self._crowded]
+            edges = np.union1d(own.indptr, np.arange(0, own.nnz, run_length(self._width), dtype=own.indptr.dtype))
+            runs = csr_array((own.data, own.indices, edges), shape=(len(edges) - 1, self._width)) @ of_rows
+            sums[self._crowded] = np.add.reduceat(runs, edges.searchsorted(own.indptr[:-1]))
+        return sums
 
     def hand_back(self, of_cells: Floats, weights: Floats | None = None) -> Floats:
         """The transpose: for each row, the sum of its cells' values."""
-        return np.asarray(self._matrix(weights, self._edges).T @ of_cells)
+        return np.asarray(self._matrix(weights).T @ of_cells)

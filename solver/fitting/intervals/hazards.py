@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, block_rows, weighted_gram
+from ...arrays import Bools, Floats, Ints, block_rows, slices, weighted_gram
 from ..sweep import efron_means
 from .laws import TreeLaws, laws_of, share
 from .spans import Spans
@@ -73,21 +73,14 @@ class Hazards:
         """For each failure time, the mean row that the model expects of its events."""
         return self._mixed_means(self._shares)
 
-    def surprises(self, events: Ints) -> Floats:
-        """The events' rows, given in the order of the failure times, less what was expected of them."""
-        rows = self.x.take(events, axis=0)
-        expected = self.expected_rows()
-        rows -= expected if len(expected) == len(rows) else np.repeat(expected, self.spans.deaths, axis=0)
-        return rows
-
     def scores(self, events: Ints, weights: Floats) -> Floats:
-        """Each row's part of the log-likelihood's gradient, given the events and their case weights."""
+        """Each row's part of the log-likelihood's gradient, given the events, in order, and their case weights."""
         scores, step = self.compensators(), block_rows(self.x.shape[1])
-        for own in (slice(begin, begin + step) for begin in range(0, len(scores), step)):
+        for own in slices(len(scores), step):
             scores[own] -= self.expected[own, None] * self.x[own]
-        surprises = self.surprises(events)
-        surprises *= weights[:, None]
-        scores[events] += surprises
+        expected, times = self.expected_rows(), np.repeat(np.arange(len(self.spans.deaths)), self.spans.deaths)
+        for own in slices(len(events), step):
+            scores[events[own]] += weights[own, None] * (self.x[events[own]] - expected[times[own]])
         return scores
 
     def information(self, of_times: Floats | None = None, cancellation: float = LARGEST_CANCELLATION) -> Floats:

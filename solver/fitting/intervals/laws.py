@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...arrays import Floats, block_rows, weighted_gram
+from ...arrays import Floats, block_rows, slices, weighted_gram
 from .spans import Spans
 
 # How far apart the log-weights may lie for one shift of the exponent to serve them all.
@@ -106,7 +106,7 @@ class TreeLaws:
         means, flows = self._down(own_means), (self._up(coefficients[:, None]) * self._own)[:, 0]
         total = weighted_gram(np.repeat(means[: len(means) // 2], 2, axis=0) - own_means, flows * self._inherited[:, 0])
         node, step = nodes.of_entries(np.arange(len(flows))), block_rows(x.shape[1])
-        for own in (slice(begin, begin + step) for begin in range(0, len(node), step)):
+        for own in slices(len(node), step):
             deviations = x.take(nodes.rows[own], axis=0) - own_means.take(node[own], axis=0)
             total += weighted_gram(deviations, flows[node[own]] * self._chances[own])
         return total

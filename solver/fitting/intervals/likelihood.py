@@ -33,7 +33,7 @@ class IntervalLikelihood:
         self.layout = layout = arrange(time, event, strata, weights)
         self.rows, self.total_weight = x.shape[0], layout.total_weight
         self.centre, self.magnitudes = centre_and_spread(x)
-        self.x = x.rows(layout.order).astype(float, copy=False)
+        self.x = x.rows(layout.order)
         self.x -= self.centre
         self.time, self.entry = time[layout.order], None if entry is None else entry[layout.order]
         self.weights = np.ones(self.rows) if weights is None else weights[layout.order]
