@@ -102,20 +102,32 @@ def block_rows(columns: int) -> int:
     return max(BLOCK_CELLS // columns, 1024)
 
 
+def long_rows(columns: int) -> int:
+    """Several narrow blocks at once, so that threads seldom wait for the interpreter."""
+    return block_rows(columns) * (6 if columns <= NARROW else 1)
+
+
 def weighted_gram(rows: Floats, weights: Floats) -> Floats:
     """The sum of weights[j] * outer(rows[j], rows[j]), for non-negative weights."""
     columns = rows.shape[1]
     gram, step = np.zeros((columns, columns)), block_rows(columns)
-    for begin in range(0, len(rows), step):
-        block, own = rows[begin : begin + step], weights[begin : begin + step]
-        if columns <= NARROW:
-            # Here broadcasting is slower than a copy, and the symmetric product slower than the general one.
-            scaled = own.repeat(columns).reshape(block.shape)
-            scaled *= block
-            gram += scaled.T @ block
-        else:
-            scaled = block * np.sqrt(own)[:, None]
+    for own in slices(len(rows), long_rows(columns)):
+        block = rows[own]
+        if columns > NARROW:
+            scaled = block * np.sqrt(weights[own])[:, None]
             gram += scaled.T @ scaled
+            continue
+        # For few columns, broadcasting along a row is slower than a copy, and the symmetric product than the general.
+        if block.flags.c_contiguous:
+            scaled = weights[own].repeat(columns).reshape(block.shape)
+            scaled *= block
+        else:
+            scaled = block * weights[own, None]
+        if whole := len(block) // step * step:
+            gram += (scaled[:whole].reshape(-1, step, columns).mT @ block[:whole].reshape(-1, step, columns)).sum(
+                axis=0
+            )
+        gram += scaled[whole:].T @ block[whole:]
     return np.asarray((gram + gram.T) / 2)
 
 

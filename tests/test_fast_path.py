@@ -61,7 +61,7 @@ def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch, layout
     )
     with pytest.MonkeyPatch.context() as patch:
         for module in (binned, matrices):
-            patch.setattr(module, "block_rows", lambda columns: block)
+            patch.setattr(module, "long_rows", lambda columns: block)
         patch.setattr(matrices, "CACHED_CELLS", 10**6 * (seed % 4 < 2))
         quick = binned.BinnedLikelihood(cohort)
         for ours, expected in zip(quick.evaluate(beta), cohort.evaluate(beta), strict=True):

@@ -5,6 +5,7 @@ digits, the cohort's own pass is used instead.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..arrays import (
     NO_HESSIAN,
     Evaluation,
     Floats,
-    block_rows,
+    long_rows,
     run_length,
     segment_lengths,
     segmented_cumsum,
@@ -53,9 +54,10 @@ class BinnedLikelihood:
         bins = np.cumsum(begins)
         bins -= 1
         self._bins = Bins(layout.order, np.flatnonzero(begins), bins[:-1])
-        self._layout = replace(
-            layout, strata_starts=bins[layout.strata_starts], firsts=bins[layout.firsts], ends=bins[layout.ends]
-        )
+        ends = bins[layout.ends]
+        # Only Efron's rule tells a time's events from the other rows of its bin.
+        firsts = bins[layout.firsts] if self._efron else ends
+        self._layout = replace(layout, strata_starts=bins[layout.strata_starts], firsts=firsts, ends=ends)
         self._count, self._bin = self._bins.count, self._bins.of_row
         # Each bin's weight of events, and 0 where no risk set ends with it.
         self._deaths = np.zeros(self._count)
@@ -85,13 +87,15 @@ class BinnedLikelihood:
 
     def _sweep(self, beta: Floats) -> _Binned | None:
         risks, layout = self._risks, self._layout
-        with np.errstate(all="ignore"):
-            if beta.any():
-                np.exp(self.cohort.matrix.times(beta, risks), out=risks)
-            else:
-                risks.fill(1)
+
+        def weigh(part: slice) -> None:
+            self.cohort.matrix.times(part, beta, own := risks[part])
+            np.exp(own, out=own)
             if self.cohort.weights is not None:
-                risks *= self.cohort.weights
+                own *= self.cohort.weights[part]
+
+        with np.errstate(all="ignore"):
+            self.cohort.matrix.for_parts(weigh)
             masses = np.bincount(self._bin, risks, self._count).astype(float, copy=False)
         largest = LARGEST_MASS if len(layout.strata_starts) == 1 else LARGEST_MASS_WITH_STRATA
         if not 1 / largest < masses.min() <= masses.max() < largest:
@@ -122,8 +126,7 @@ class BinnedLikelihood:
         self._found = found = self._sweep(beta)
         if found is None:
             return self.cohort.evaluate(beta, hessian=hessian)
-        np.take(found.swept.mixture, self._bin, out=self._mixture, mode="clip")
-        self._mixture *= self._risks
+        self.cohort.matrix.for_parts(partial(self._mix, np.ascontiguousarray(found.swept.mixture)))
         curvature = self._hessian(*found) if hessian else NO_HESSIAN
         if curvature is None:
             self._found = None
@@ -131,6 +134,10 @@ class BinnedLikelihood:
         self.cohort.remember(beta, found.swept.log_hazards, curvature)
         gradient = self.cohort.matrix.weighted_sum(self._mixture) - self._event_sum
         return Evaluation(self._value(beta, found.swept), gradient, curvature)
+
+    def _mix(self, hazards: Floats, part: slice) -> None:
+        own = hazards.take(self._bin[part], out=self._mixture[part], mode="clip")
+        own *= self._risks[part]
 
     def grouped_hessian(self) -> Floats | None:
         """At the last pass, with the risk sets' means taken once for each group, as the paper does.
@@ -168,7 +175,7 @@ class BinnedLikelihood:
         coefficients = np.bincount(swept.sizes - 1, swept.coefficients, self._count) / totals**2
         lasts, before = layout.ends[swept.tied] - 1, layout.firsts[swept.tied] - 1
         between, (carried, open_mean) = np.zeros((columns, columns)), np.zeros((2, columns))
-        step = block_rows(columns)
+        step = long_rows(columns)
         pieces = self.cohort.matrix.sums_by_bin(self._risks, self._bins)
         second = self.cohort.matrix.weighted_gram(self._mixture)
         for sums in (piece[first : first + step] for piece in pieces for first in range(0, len(piece), step)):

@@ -4,7 +4,7 @@ The fast path reads either in place. Whatever needs one array of rows asks for `
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -19,6 +19,7 @@ from ..arrays import (
     Ints,
     block_rows,
     column_lengths,
+    long_rows,
     run_length,
     slices,
     weighted_gram,
@@ -28,8 +29,8 @@ from ..threads import each
 
 # Rows are worked on in parts of about this many, whatever the threads, so that those do not change the rounding.
 PART_ROWS = 125_000
-# Sums by bin that fit the cache are made in place. Otherwise this many blocks of sorted rows are gathered at a time.
-CACHED_CELLS, GATHERED_BLOCKS = 3_000_000, 4
+# Sums by bin that fit the cache are made in place. Otherwise the rows are gathered in sorted order.
+CACHED_CELLS = 3_000_000
 
 
 class Bins:
@@ -42,7 +43,8 @@ class Bins:
 
 
 def _adding(weights: Floats, labels: Ints, count: int) -> csc_array:
-    return csc_array((weights, labels, np.arange(len(labels) + 1)), shape=(count, len(labels)))
+    index = np.int32 if len(labels) < 2**31 else np.int64
+    return csc_array((weights, labels.astype(index), np.arange(len(labels) + 1, dtype=index)), (count, len(labels)))
 
 
 class Matrix(ABC):
@@ -71,7 +73,8 @@ class Matrix(ABC):
     def minus(self, offset: Floats) -> "Matrix": ...
 
     @abstractmethod
-    def _times(self, part: slice, beta: Floats, out: Floats) -> None: ...
+    def times(self, part: slice, beta: Floats, out: Floats) -> None:
+        """Write those rows' linear predictors."""
 
     @abstractmethod
     def _sum(self, part: slice, weights: Floats) -> Floats: ...
@@ -83,10 +86,9 @@ class Matrix(ABC):
     def sums_by_bin(self, weights: Floats, bins: Bins) -> Iterator[Floats]:
         """The weighted sum of each bin's rows, for some bins at a time and in order."""
 
-    def times(self, beta: Floats, out: Floats) -> Floats:
-        for _ in each(lambda part: self._times(part, beta, out[part]), self._parts):
+    def for_parts(self, work: Callable[[slice], object]) -> None:
+        for _ in each(work, self._parts):
             pass
-        return out
 
     def weighted_sum(self, weights: Floats) -> Floats:
         return np.asarray(sum(each(lambda part: self._sum(part, weights[part]), self._parts)))
@@ -96,7 +98,7 @@ class Matrix(ABC):
 
     def rough_moments(self, mixture: Floats, risks: Floats, labels: Ints, count: int) -> tuple[Floats, Floats]:
         """The Gram product under `mixture`, and the sum of each label's rows under `risks`, in float32."""
-        step = 2 * GATHERED_BLOCKS * block_rows(self.shape[1])
+        step = 2 * long_rows(self.shape[1])
 
         def of_part(part: slice) -> tuple[Floats, Floats]:
             gram, sums = np.zeros((self.shape[1], self.shape[1])), np.zeros((count, self.shape[1]))
@@ -137,8 +139,8 @@ class RowMajor(Matrix):
         array = np.asarray(self._array)
         if self._chosen is not None and not isinstance(chosen, slice):
             # A block at a time, so that the other columns are never copied whole.
-            rows, step = np.empty((len(chosen), self.shape[1]), dtype), block_rows(self.shape[1])
-            for own in slices(len(chosen), step):
+            rows: Floats = np.empty((len(chosen), self.shape[1]), dtype)
+            for own in slices(len(chosen), block_rows(self.shape[1])):
                 rows[own] = self._own(array.take(chosen[own], axis=0))
             return rows
         return self._own(array[chosen] if isinstance(chosen, slice) else array.take(chosen, axis=0)).astype(
@@ -152,7 +154,7 @@ class RowMajor(Matrix):
     def minus(self, offset: Floats) -> Matrix:
         return RowMajor(self._own(self._array) - offset)
 
-    def _times(self, part: slice, beta: Floats, out: Floats) -> None:
+    def times(self, part: slice, beta: Floats, out: Floats) -> None:
         if self._chosen is not None:
             beta = np.bincount(self._chosen, beta, self._array.shape[1]).astype(float)
         if len(beta) % 4 and 8 < len(beta) <= NARROW:
@@ -171,7 +173,7 @@ class RowMajor(Matrix):
         (rows, columns), edges = self.shape, bins.edges
         if bins.count * columns <= CACHED_CELLS:
             return each(lambda adding: self._own(adding @ self._array), [_adding(weights, bins.of_row, bins.count)])
-        cuts = np.searchsorted(edges, np.arange(0, rows, GATHERED_BLOCKS * block_rows(columns)))
+        cuts = np.searchsorted(edges, np.arange(0, rows, 2 * long_rows(columns)))
 
         def gathered(span: tuple[int, int]) -> Floats:
             own = edges[span[0] : span[1] + 1]
@@ -191,7 +193,7 @@ class ColumnMajor(Matrix):
 
     def _blocks(self, part: slice, dtype: type = float) -> Iterator[tuple[slice, Floats]]:
         """Transposed, and small enough for the cache. The slices count from the part's start."""
-        columns, step = [column[part] for column in self._columns], block_rows(self.shape[1])
+        columns, step = [column[part] for column in self._columns], long_rows(self.shape[1])
         for own in slices(len(columns[0]), step):
             yield own, np.concatenate([column[own] for column in columns], dtype=dtype).reshape(len(columns), -1)
 
@@ -218,7 +220,7 @@ class ColumnMajor(Matrix):
     def minus(self, offset: Floats) -> Matrix:
         return ColumnMajor([column - own if own else column for column, own in zip(self._columns, offset, strict=True)])
 
-    def _times(self, part: slice, beta: Floats, out: Floats) -> None:
+    def times(self, part: slice, beta: Floats, out: Floats) -> None:
         out.fill(0)
         for column, coefficient in zip(self._columns, beta, strict=True):
             daxpy(column[part], out, a=coefficient)
@@ -232,18 +234,11 @@ class ColumnMajor(Matrix):
         )
 
     def _gram(self, part: slice, weights: Floats) -> Floats:
-        gram = np.zeros((self.shape[1], self.shape[1]))
-        for own, block in self._blocks(part):
-            if self.shape[1] <= NARROW:
-                gram += (block * weights[own]) @ block.T
-            else:
-                block *= np.sqrt(weights[own])
-                gram += block @ block.T
-        return np.asarray((gram + gram.T) / 2)
+        return np.asarray(sum(weighted_gram(block.T, weights[own]) for own, block in self._blocks(part)))
 
     def sums_by_bin(self, weights: Floats, bins: Bins) -> Iterator[Floats]:
-        """The sums of a range of bins take at most 0.4 of the columns' size. Their rows are read in their own order."""
-        rounds = -(-5 * bins.count // (2 * self.shape[0]))
+        """The sums of a range of bins take at most 3/4 of the columns' size. Their rows are read in their own order."""
+        rounds = -(-4 * bins.count // (3 * self.shape[0]))
         for begin, end in pairwise(sorted({bins.count * number // rounds for number in range(rounds + 1)})):
             members = np.flatnonzero((bins.of_row >= begin) & (bins.of_row < end)) if rounds > 1 else None
             yield from self._sums_of(weights, bins.of_row, range(begin, end), members)
@@ -252,7 +247,7 @@ class ColumnMajor(Matrix):
         def own(values: np.ndarray) -> np.ndarray:
             return values if members is None else values.take(members, mode="clip")
 
-        adding = _adding(own(weights), own(labels) - bins.start, len(bins))
+        adding = _adding(own(weights), own(labels) - bins.start if bins.start else own(labels), len(bins))
         sums = ColumnMajor(list(each(lambda column: adding @ own(column), self._columns)))
         return (block.T.copy() for _, block in sums._blocks(slice(None)))
 

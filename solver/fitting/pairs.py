@@ -13,7 +13,7 @@ from ..arrays import Ints
 # Booleans, or floats.
 Weights: TypeAlias = np.ndarray
 # The bits of a block's length, and the most of a digit. Bytes are compared far more cheaply than weights multiplied.
-COUNTING_BITS, WEIGHING_BITS = (8, 7), (4, 5)
+COUNTING_BITS, WEIGHING_BITS = (7, 7), (5, 5)
 CACHED_BYTES = 1 << 18
 
 

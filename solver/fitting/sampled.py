@@ -46,7 +46,9 @@ class _Anchored(Iteration):
         change -= softplus_weight(rows @ theta[0] - shifts.take(groups), self.rho)
         sampled = (self.importance.take(groups) * change) @ rows[0] / groups.size
         of_shifts = np.bincount(groups[0], change[0], self.shifts.size) * (-self.shift_gain / groups.size)
-        return gradient + self.problem.regulariser_gradient(self.theta) + sampled, of_shifts[None]
+        return gradient + self.problem.regulariser_gradient(self.theta) + sampled, np.asarray(of_shifts, dtype=float)[
+            None
+        ]
 
 
 def _round(objective: Objective, cohort: CohortLikelihood, here: Point, updates: int, step: float, seed: int) -> Floats:
