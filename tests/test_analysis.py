@@ -218,6 +218,17 @@ def test_events_at_one_time_cannot_be_tested():
     assert table["p"].isna().all() and not table["df"].any()
 
 
+def test_a_term_that_the_ridge_alone_determines_is_not_tested(cli):
+    ROWS[[*Y, "age"]].assign(copy=ROWS["age"]).to_csv("c.csv", index=False)
+    code, output, _ = cli("fit", "c.csv", *OUTCOME, "--ridge", "1e-9", "--out", "fit")
+    assert (code, "Proportional hazards: " in output, " on 1 df" in output, "by term" in output) == (
+        0,
+        True,
+        True,
+        False,
+    )
+
+
 def test_the_test_finds_a_fading_effect_and_only_that():
     rng = np.random.default_rng(0)
     x = pd.DataFrame({"fading": rng.integers(2, size=2000), "steady": rng.normal(size=2000)})

@@ -189,9 +189,9 @@ def _summarise_fit(results: dict[str, Any]) -> None:
     elif results["weights"] and not robust:
         terminal.say("Standard errors count a weight as that many subjects; for sampling weights, give --robust")
     if (trends := results["proportional_hazards"]) and trends["global"]["df"]:
-        least, name = min((own["p"], name) for name, own in trends["terms"].items() if own["df"])
+        by_term = sorted((own["p"], name) for name, own in trends["terms"].items() if own["df"])
         overall = "Proportional hazards: {statistic:.4g} on {df:.4g} df, p = {p:.2g}".format(**trends["global"])
-        terminal.say(f"{overall}; by term, the least is p = {least:.2g} for '{name}'")
+        terminal.say(overall + "".join(f"; by term, the least is p = {p:.2g} for '{name}'" for p, name in by_term[:1]))
     if certificate["distance"] is None:
         terminal.say("No certificate can be given.")
     else:

@@ -90,7 +90,7 @@ def schoenfeld(results: Json, name: str) -> Markup:
             shown += [np.nanmin(trend - band), np.nanmax(trend + band)]
         margin = 0.1 * (max(shown) - min(shown)) or 1
         low, high = min(shown) - margin, max(shown) + margin
-        axes.plot(plots["scale"], np.clip(residuals, low, high), ".", color=GREY, alpha=0.45, markersize=3.5, mew=0)
+        axes.plot(plots["scale"], np.clip(residuals, low, high), ".", color=GREY, alpha=0.55, markersize=5, mew=0)
         axes.axhline(term["level"], color=COLOURS[1], linestyle="--", zorder=5)
         scale = np.array(axis["scale"])
         ticks = sorted({int(np.abs(scale - even).argmin()) for even in np.linspace(scale[0], scale[-1], 5)})

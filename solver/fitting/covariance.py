@@ -34,7 +34,8 @@ class Factored:
         near = np.flatnonzero(across < 0.01)
         units = (near[:, None] == np.arange(len(across))).astype(float)
         across[near] = np.square(self._across(units, self.basis[near])).sum(axis=1)
-        return np.asarray(np.einsum("ij,ij->i", self.basis @ self.core, self.basis) + self.outside * across)
+        inside = np.maximum(np.einsum("ij,ij->i", self.basis @ self.core, self.basis), 0)
+        return np.asarray(inside + self.outside * across)
 
     def dense(self) -> Floats:
         matrix: Floats = self.basis @ (self.core - self.outside * np.eye(len(self.core))) @ self.basis.T

@@ -44,7 +44,9 @@ def as_fit(objective: Objective, here: Point, null_value: float, *, last_step: b
     certificate = certify(objective.likelihood, kept, beta, here.objective, curvature, last_step=last_step)
     inverse = curvature.root @ curvature.root.T
     covariance = np.full((len(kept), len(kept)), np.nan)
-    covariance[np.ix_(kept, kept)] = inverse / events
+    # Where the curvature has vanished, the variance is infinite.
+    with np.errstate(over="ignore"):
+        covariance[np.ix_(kept, kept)] = inverse / events
     # Only the penalty's share of the value changes to first order.
     beta = beta - curvature.solve(gradient) if last_step else beta
     loss = events * (value - ridge / 2 * float(beta @ beta))

@@ -21,6 +21,8 @@ TRANSFORMS = ("km", "rank", "identity", "log")
 CANCELLATION = 1e4
 # A direction that keeps less than this share of its information cannot be tested.
 UNTESTABLE = 1e-10
+# Nor can a term that a ridge has left less freedom than this.
+LEAST_FREEDOM = 1e-6
 
 
 class ScoreTest(NamedTuple):
@@ -91,7 +93,7 @@ class Trends:
         slope = self._weights @ self._residuals - self._penalty @ self._coef
         score = (self._weights * np.repeat(g - centre, deaths)) @ self._residuals - crossed @ (slope @ root)
         variance = second - 2 * centre * first + centre**2 * plain + self._penalty - crossed @ crossed.T
-        sizes = np.sqrt(np.maximum(np.diag(second + self._penalty), 1e-290))
+        sizes = np.sqrt(np.where((diagonal := np.diag(second + self._penalty)) > 1e-290, diagonal, np.inf))
         score, variance, inverse = score / sizes, variance / np.outer(sizes, sizes), root @ root.T
 
         def test(columns: Ints) -> ScoreTest:
@@ -100,8 +102,9 @@ class Trends:
             statistic, freedom = float(np.sum((score[columns] @ axes[:, usable]) ** 2 / values[usable])), usable.sum()
             if self._penalty.any():
                 own = inverse[:, columns]
-                freedom -= np.trace(Curvature(own[columns]).solve(own.T @ self._penalty @ own))
-            if not (g.any() and freedom > 0):
+                shrunk = np.trace(Curvature(own[columns]).solve(own.T @ self._penalty @ own))
+                freedom = np.minimum(freedom, len(columns) - shrunk)
+            if not (g.any() and freedom > LEAST_FREEDOM):
                 return ScoreTest(np.nan, 0, np.nan)
             return ScoreTest(statistic, freedom.item(), float(chdtrc(freedom, statistic)))
 

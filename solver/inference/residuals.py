@@ -41,4 +41,5 @@ def sum_by_cluster(rows: Floats, clusters: Ints) -> Floats:
 
 def sandwich(scores: Floats, covariance: Covariance) -> Covariance:
     """The robust covariance, from the weighted scores of the independent units."""
-    return gram_like(covariance, scores @ covariance)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return gram_like(covariance, scores @ covariance)
