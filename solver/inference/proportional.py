@@ -21,15 +21,13 @@ TRANSFORMS = ("km", "rank", "identity", "log")
 CANCELLATION = 1e4
 # A direction that keeps less than this share of its information cannot be tested.
 UNTESTABLE = 1e-10
-# Nor can a term that a ridge has left less freedom than this.
-LEAST_FREEDOM = 1e-6
 
 
 class ScoreTest(NamedTuple):
     """The statistic and p are NaN where nothing can be tested, as when all events are at one time."""
 
     statistic: float
-    df: float
+    df: int
     p: float
 
 
@@ -82,31 +80,27 @@ class Trends:
         return self._hazards.information(cancellation=CANCELLATION) + self._penalty
 
     def tests(self, g: Floats) -> tuple[list[ScoreTest], ScoreTest]:
-        """Each term's, and that of all. As in R, a ridge shrinks the added coefficients too, and lowers the df."""
+        """Each term's, and that of all. A ridge shrinks the fitted coefficients, but not those that are tested."""
         deaths, plain = self._cohort.layout.deaths, self._information - self._penalty
         g = g - g.min()
         centre = float(g @ deaths / deaths.sum())
         first, second = (self._hazards.information(power, CANCELLATION) for power in (g, g * g))
-        root = Curvature(self._information).root
-        crossed = (first - centre * plain) @ root
+        crossed = first - centre * plain
+        explained = Curvature(self._information).solve(crossed)
         # The slope in x is zero at the optimum. Allowing for it keeps the test right at a fit that stopped early.
         slope = self._weights @ self._residuals - self._penalty @ self._coef
-        score = (self._weights * np.repeat(g - centre, deaths)) @ self._residuals - crossed @ (slope @ root)
-        variance = second - 2 * centre * first + centre**2 * plain + self._penalty - crossed @ crossed.T
-        sizes = np.sqrt(np.where((diagonal := np.diag(second + self._penalty)) > 1e-290, diagonal, np.inf))
-        score, variance, inverse = score / sizes, variance / np.outer(sizes, sizes), root @ root.T
+        score = (self._weights * np.repeat(g - centre, deaths)) @ self._residuals - slope @ explained
+        variance = second - 2 * centre * first + centre**2 * plain - (crossed + explained.T @ self._penalty) @ explained
+        sizes = np.sqrt(np.where(np.diag(second) > 1e-290, np.diag(second), np.inf))
+        score, variance = score / sizes, variance / np.outer(sizes, sizes)
 
         def test(columns: Ints) -> ScoreTest:
             values, axes = np.linalg.eigh(variance[np.ix_(columns, columns)])
             usable = values > UNTESTABLE
-            statistic, freedom = float(np.sum((score[columns] @ axes[:, usable]) ** 2 / values[usable])), usable.sum()
-            if self._penalty.any():
-                own = inverse[:, columns]
-                shrunk = np.trace(Curvature(own[columns]).solve(own.T @ self._penalty @ own))
-                freedom = np.minimum(freedom, len(columns) - shrunk)
-            if not (g.any() and freedom > LEAST_FREEDOM):
+            if not (freedom := int(usable.sum())):
                 return ScoreTest(np.nan, 0, np.nan)
-            return ScoreTest(statistic, freedom.item(), float(chdtrc(freedom, statistic)))
+            statistic = float(np.sum((score[columns] @ axes[:, usable]) ** 2 / values[usable]))
+            return ScoreTest(statistic, freedom, float(chdtrc(freedom, statistic)))
 
         return [test(columns) for columns in self._terms], test(np.arange(len(score)))
 

@@ -1,6 +1,6 @@
 """The out-of-core fit of a large Parquet folder: its time, and its peak memory against the data's size.
 
-python tests/benchmarks/scale.py [--rows 20000000]
+python tests/benchmarks/scale.py [--rows 20000000] [--intervals]
 """
 
 import argparse
@@ -20,22 +20,28 @@ COLUMNS, FILE_ROWS = 20, 250_000
 BETA = np.linspace(-0.2, 0.2, COLUMNS)
 
 
-def write_cohort(folder, rows):
+def write_cohort(folder, rows, intervals):
     for index, start in enumerate(range(0, rows, FILE_ROWS)):
         rng, count = np.random.default_rng(index), min(FILE_ROWS, rows - start)
         x = rng.standard_normal((COLUMNS, count))
         failure, censoring = rng.exponential(np.exp(-BETA @ x)), rng.exponential(2, count)
         columns = {"time": np.minimum(failure, censoring), "event": failure <= censoring}
+        if intervals:
+            # The hazard is constant, so it is the same after any entry.
+            entry = rng.exponential(size=count)
+            columns |= {"entry": entry, "time": entry + columns["time"] + 1e-9, "id": (start + np.arange(count)) // 4}
         pq.write_table(pa.table(columns | {f"x{k}": x[k] for k in range(COLUMNS)}), folder / f"{index}.parquet")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=20_000_000)
-    rows = parser.parse_args().rows
+    parser.add_argument("--intervals", action="store_true", help="with entry times, and clusters of four rows")
+    rows, intervals = vars(parser.parse_args()).values()
     with tempfile.TemporaryDirectory() as folder:
-        write_cohort(Path(folder), rows)
+        write_cohort(Path(folder), rows, intervals)
         command = [sys.executable, "-m", "coxcert", "fit", folder, "--time", "time", "--event", "event"]
+        command += ["--entry", "entry", "--cluster", "id"] * intervals
         started = time.perf_counter()
         result = json.loads(
             subprocess.run([*command, "--out-of-core", "--json"], check=True, stdout=subprocess.PIPE).stdout

@@ -50,15 +50,6 @@ if (sys.nframe() == 0) {
     answers(data, covariates, ties, entry, "site", TRUE, "robust"),
     answers(data, c(covariates, "treated"), ties, entry, c("site", "sex"), TRUE, "cluster")
   )
-  ridge_fits <- sapply(c("breslow", "efron"), function(ties) {
-    theta <- 0.2 * sum(data$event)
-    fit <- coxph(Surv(entry, time, event) ~ ridge(age, dose, theta = theta, scale = FALSE), data, ties = ties, eps = 1e-11)
-    # The fit stores the penalty's diagonal, which cox.zph would recycle into a full matrix.
-    fit$coxlist2$second <- diag(theta, 2)
-    test <- cox.zph(fit)$table["GLOBAL", ]
-    object(c(ties = sprintf('"%s"', ties), ridge = 0.2, coef = numbers(coef(fit)), test = numbers(test)))
-  })
   about <- sprintf("R %s, survival %s", getRversion(), packageVersion("survival"))
-  lists <- sapply(list(fits, ridge_fits), paste, collapse = ",\n ")
-  writeLines(sprintf('{"about": "%s", "fits": [\n %s\n], "ridge": [\n %s\n]}', about, lists[1], lists[2]), "analysis.json")
+  writeLines(sprintf('{"about": "%s", "fits": [\n %s\n]}', about, paste(fits, collapse = ",\n ")), "analysis.json")
 }
