@@ -20,13 +20,16 @@ from coxcert import CoxPH
 from coxcert.cohorts.datasets import load_cohort
 from coxcert.cohorts.synthetic import simulate
 
-R_SECONDS = 300
+# The time of R's clustered errors grows with the square of the rows, so beyond this it goes without them.
+R_CLUSTERED_ROWS = 10_000
 R_PROGRAM = """
 library(survival); arguments <- commandArgs(TRUE); rows <- as.integer(arguments[2])
 data <- as.data.frame(matrix(readBin(arguments[1], "double", file.size(arguments[1]) / 8), rows, byrow = TRUE))
 formula <- reformulate(names(data)[-(1:4)], "Surv(V1, V2, V3)")
 seconds <- system.time({
-  fit <- coxph(formula, data, cluster = V4, ties = "efron", x = TRUE, timefix = FALSE); test <- cox.zph(fit)
+  fit <- if (arguments[3] == "True") coxph(formula, data, cluster = V4, x = TRUE, timefix = FALSE)
+    else coxph(formula, data, x = TRUE, timefix = FALSE)
+  test <- cox.zph(fit)
 })[["elapsed"]]
 cat(sprintf("%.17g", c(seconds, coef(fit), sqrt(diag(fit$var)), test$table[, "chisq"])))
 """
@@ -79,39 +82,38 @@ def forms():
 def visits(rows):
     """Four rows for each subject, in any order. A row begins where the last one ended, and has new covariates."""
     x, duration, event = simulate(rows, 20, 0.0, 0.7, 2701)
-    stop = np.cumsum(duration.reshape(-1, 4) + 1e-4, axis=1)
+    # On a grid, so that no two times are close enough for us to tie them and R not to.
+    stop = np.cumsum(np.ceil(duration.reshape(-1, 4) * 2**22) / 2**22, axis=1)
     entry, order = np.column_stack([np.zeros(len(stop)), stop[:, :-1]]), np.random.default_rng(0).permutation(rows)
     return np.column_stack([entry.ravel(), stop.ravel(), event, np.arange(rows) // 4, x])[order]
 
 
 def analyse(X, y):
     model = CoxPH(ties="efron", cluster=0).fit(X, y)
-    return np.concatenate(
-        [model.coef_, model.standard_errors_, model.analyse(X, y).proportional_hazards()["statistic"]]
-    )
+    return model, model.analyse(X, y).proportional_hazards()
 
 
-def beside_r(table, seconds, ours):
+def beside_r(table, seconds, model, test):
     if shutil.which("Rscript") is None:
         return "R is not installed"
+    clustered = len(table) <= R_CLUSTERED_ROWS
     with tempfile.TemporaryDirectory() as folder:
         table.tofile(path := Path(folder) / "cohort")
-        line = ["Rscript", "-e", R_PROGRAM, path, str(len(table))]
-        try:
-            theirs, *numbers = map(float, subprocess.check_output(line, text=True, timeout=R_SECONDS).split())
-        except subprocess.TimeoutExpired:
-            return f"R was stopped after {R_SECONDS} s, {R_SECONDS / seconds:.0f} times ours"
-    error = np.max(np.abs(ours - numbers) / (1 + np.abs(numbers)))
-    return f"R {theirs:.1f} s, {theirs / seconds:.1f} times ours, within {error:.0e}"
+        line = ["Rscript", "-e", R_PROGRAM, path, str(len(table)), str(clustered)]
+        theirs, *numbers = map(float, subprocess.check_output(line, text=True).split())
+    errors = model.standard_errors_ if clustered else model.model_standard_errors_
+    error = np.max(np.abs(np.concatenate([model.coef_, errors, test["statistic"]]) - numbers) / (1 + np.abs(numbers)))
+    without = "" if clustered else " without the clustered errors"
+    return f"R{without} {theirs:.1f} s, {theirs / seconds:.1f} times ours, within {error:.0e}"
 
 
 def intervals():
-    tables = {rows: visits(rows) for rows in (100_000, 1_000_000)}
+    tables = {rows: visits(rows) for rows in (R_CLUSTERED_ROWS, 100_000, 1_000_000)}
     given = {rows: (table[:, 3:].copy(), tuple(table[:, :3].T.copy())) for rows, table in tables.items()}
     seconds, peaks = in_turns({rows: lambda own=own: analyse(*own) for rows, own in given.items()}, 4)
     print("\n(start, stop] rows by 20 columns, with clustered errors and the test of proportional hazards")
     for rows, table in tables.items():
-        said = beside_r(table, seconds[rows], analyse(*given[rows]))
+        said = beside_r(table, seconds[rows], *analyse(*given[rows]))
         print(f"  {rows:9,} rows: {seconds[rows]:.2f} s, extra memory {peaks[rows] / 1e6:.0f} MB; {said}", flush=True)
     time_ratio, memory_ratio = (own[1_000_000] / own[100_000] for own in (seconds, peaks))
     print(f"  Ten times the rows cost {time_ratio:.1f} times the time, and {memory_ratio:.1f} times the memory.")
