@@ -16,6 +16,7 @@ from coxcert.cohorts.threads import sharing_out
 from coxcert.solver.arrays import running_sum
 from coxcert.solver.fitting import binned, fast, matrices, ordering, sampled
 from coxcert.solver.fitting.exact import as_fit, fit_carefully, start_at_zero
+from coxcert.solver.fitting.layout import sort_rows
 from coxcert.solver.fitting.likelihood import CohortLikelihood
 from coxcert.solver.threads import each, threads
 
@@ -111,7 +112,7 @@ def test_the_grouped_hessian_is_close_to_the_exact_one(strata):
     )
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(
     st.integers(0, 10**6),
     st.sampled_from([1e-300, 1, 1e50]),
@@ -127,12 +128,11 @@ def test_the_radix_sort_is_a_sort(seed, scale, digits, outlier):
     strata = rng.geometric(rng.choice([1, 0.5, 0.001]), 3000)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ordering, "CHUNK_ROWS", 300 if seed % 2 else 3000)
-        order, falling = ordering.falling_order(time, rng.random(3000) < 0.5, strata if strata.max() > 1 else None)
-    assert list(falling) == list(time[order])
-    assert (list(zip(strata[order], -falling, strict=True)), len(set(order))) == (
-        sorted(zip(strata, -time, strict=True)),
-        3000,
-    )
+        tolerance = rng.choice([0, 1e-8, 1e-3, 9]) * scale
+        order, _, is_new = sort_rows(time, strata if strata.max() > 1 else None, tolerance, rng.random(3000) < 0.5)
+    assert len(set(order)) == 3000
+    assert list(zip(strata[order], -time[order], strict=True)) == sorted(zip(strata, -time, strict=True))
+    assert list(is_new) == [True, *((-np.diff(time[order]) > tolerance) | (np.diff(strata[order]) > 0))]
 
 
 FIRST = np.arange(ROWS) == np.argmin(np.where(EVENT, TIME, np.inf))

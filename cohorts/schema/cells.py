@@ -219,6 +219,12 @@ class Cells:
     def _distinct(self) -> tuple[Ints, Any]:
         values = self._values
         if isinstance(values, np.ndarray):
+            # Codes such as those of strata are counted sooner than they are hashed.
+            if self.rows and 0 <= self.extent[0] <= self.extent[1] < self.rows:
+                whole = values.astype(np.intp)
+                if (whole == values).all():
+                    present = np.bincount(whole) > 0
+                    return (np.cumsum(present) - 1).take(whole), pa.array(np.flatnonzero(present).astype(float))
             values = pa.chunked_array([values])
         elif pa.types.is_float16(values.type):
             values = values.cast(pa.float32())

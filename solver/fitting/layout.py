@@ -85,12 +85,11 @@ def sort_rows(
     time: Floats, strata: Ints | None, tolerance: float, event: Bools | None = None
 ) -> tuple[Ints, Ints, Bools]:
     """The order by stratum and falling time, the strata's starts in it, and which rows begin a new time."""
-    order, falling = falling_order(time, event, strata)
+    order, new_time = falling_order(time, tolerance, event, strata)
     starts = np.zeros(1, dtype=np.intp)
     if strata is not None:
         counts = np.bincount(strata)
         starts = (np.cumsum(counts) - counts)[counts > 0]
-    new_time = np.append(True, falling[:-1] - falling[1:] > tolerance)
     new_time[starts] = True
     return order, starts, new_time
 

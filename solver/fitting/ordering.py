@@ -13,8 +13,8 @@ SAMPLE_ROWS = 1000
 KEYS = 2**31
 
 
-def falling_order(time: Floats, behind: Bools | None = None, strata: Ints | None = None) -> tuple[Ints, Floats]:
-    """The order by stratum and falling time, and the times in it. It sorts 32-bit keys, and then sets near ties right.
+def falling_order(time: Floats, tolerance: float, behind: Bools | None, strata: Ints | None) -> tuple[Ints, Bools]:
+    """The order by stratum and falling time; and which rows are over `tolerance` earlier than the one before.
 
     Among equal times, the rows marked `behind` usually come last, which spares the caller moving them.
     """
@@ -23,8 +23,8 @@ def falling_order(time: Floats, behind: Bools | None = None, strata: Ints | None
     span = top - float(time.min())
     if not (SAMPLE_ROWS <= len(time) < KEYS // 4 and 1e-280 < span < np.inf):
         order = np.argsort(-time) if strata is None else np.lexsort((-time, strata))
-        return order, time[order]
-    places = top - time
+        return order, _steps_down(time[order], tolerance)
+    places, widths = top - time, np.array([KEYS])
     if strata is None:
         places *= (KEYS - 2) / span
     else:
@@ -37,42 +37,56 @@ def falling_order(time: Floats, behind: Bools | None = None, strata: Ints | None
     if behind is not None:
         keys |= behind
     gaps = np.diff(np.sort(keys[:: len(keys) // SAMPLE_ROWS] >> 1))
-    if strata is None and np.count_nonzero(gaps) == np.count_nonzero(gaps >> 16) < len(gaps) // 2:
+    if strata is None and np.count_nonzero(gaps) == np.count_nonzero(gaps >> 16) < 0.95 * len(gaps):
         # Heavy ties, which half the bits tell apart. If they do not for all rows, the full sort follows.
         order = np.argsort((keys >> 16 & 0xFFFE | keys & 1).astype(np.uint16), kind="stable")
         falling = time.take(order, out=places, mode="clip")
         if not (falling[1:] > falling[:-1]).any():
-            return order, falling
-    order = _chunked_order(keys)
-    falling = time.take(order, out=places, mode="clip")
-    _mend(order, falling, keys)
-    return order, falling
+            return order, _steps_down(falling, tolerance)
+    order = _sort(keys)
+    keys >>= 1
+    return order, _settle(order, keys, time, tolerance, int(min(tolerance / span, 1) * widths.max()) + 2)
 
 
-def _mend(order: Ints, falling: Floats, keys: Ints) -> None:
-    """Only rows that share a key can be out of order. Each such run that has a rise is sorted, in place."""
-    rises = np.flatnonzero(falling[1:] > falling[:-1])
-    rises = rises[keys[order[rises]] >> 1 == keys[order[rises + 1]] >> 1]
-    if len(rises):
-        sorted_keys = keys.take(order) >> 1
-        unsorted = np.unique(sorted_keys[rises])
-        starts = sorted_keys.searchsorted(unsorted)
-        shared = ranges(starts, sorted_keys.searchsorted(unsorted, side="right") - starts)
-        mended = shared[np.lexsort((-falling[shared], sorted_keys[shared]))]
-        order[shared], falling[shared] = order[mended], falling[mended]
+def _steps_down(falling: Floats, tolerance: float) -> Bools:
+    return np.append(True, falling[:-1] - falling[1:] > tolerance)
 
 
-def _chunked_order(keys: Ints) -> Ints:
+def _settle(order: Ints, keys: Ints, time: Floats, tolerance: float, reach: int) -> Bools:
+    """Rows whose sorted keys are over `reach` apart are in order, and not tied. The others are set right, in place."""
+    is_new = np.append(True, keys[1:] - keys[:-1] > reach)
+    near = np.flatnonzero(~is_new | np.append(~is_new[1:], False))
+    falling, keys = time.take(order.take(near)), keys.take(near)
+    unsorted = np.unique(keys[1:][(falling[1:] > falling[:-1]) & (keys[1:] == keys[:-1])])
+    starts = keys.searchsorted(unsorted)
+    shared = ranges(starts, keys.searchsorted(unsorted, side="right") - starts)
+    mended = shared[np.lexsort((-falling[shared], keys[shared]))]
+    order[near[shared]], falling[shared] = order[near[mended]], falling[mended]
+    is_new[near] |= _steps_down(falling, tolerance)[: len(near)]
+    return is_new
+
+
+def _sort(keys: Ints) -> Ints:
+    """Their order. They are sorted in place as well."""
+
+    def sorted_piece(rows: Ints) -> tuple[Ints, Ints]:
+        own = keys.take(rows)
+        order = _radix_order(own)
+        return rows.take(order), own.take(order)
+
     if (chunks := min(len(keys) // CHUNK_ROWS, 255)) < 2:
-        return _radix_order(keys)
+        keys[:] = keys.take(order := _radix_order(keys))
+        return order
     # The chunks are ranges of the upper 16 bits with about equally many rows.
     upper = (keys >> 16).astype(np.intp)
     counts = np.bincount(upper)
     chunk_of = (np.cumsum(counts) * chunks // len(keys)).astype(np.uint8)
-    order = np.argsort(chunk_of.take(upper), kind="stable")
+    order, pieces_of_keys = np.argsort(chunk_of.take(upper), kind="stable"), []
     pieces = np.split(order, np.cumsum(np.bincount(chunk_of, counts), dtype=np.intp)[:-1])
-    for rows, found in zip(pieces, each(lambda own: own.take(_radix_order(keys.take(own))), pieces), strict=True):
+    for rows, (found, own) in zip(pieces, each(sorted_piece, pieces), strict=True):
         rows[:] = found
+        pieces_of_keys.append(own)
+    np.concatenate(pieces_of_keys, out=keys)
     return order
 
 
