@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from coxcert import CoxPH
 from coxcert.cohorts.datasets import load_cohort
@@ -55,8 +55,10 @@ def forms_of(title, x, *y):
     frame, model, rng = pd.DataFrame(x), CoxPH().fit(x, y), np.random.default_rng(0)
     few, many = (np.column_stack([x, rng.integers(count, size=len(x))]) for count in (5, 10_000))
 
+    pools = ThreadpoolController()
+
     def on_all_cores():
-        with threadpool_limits(os.cpu_count()):
+        with pools.limit(limits=os.cpu_count()):
             CoxPH().fit(x, y)
 
     tasks = {
