@@ -23,11 +23,11 @@ def _hypothesis(claim_id: str, hypothesis: Json) -> Json:
     return {"undefined_without": undefined} | hypothesis
 
 
+def completed_fit(results: Json) -> Json:
+    return dict.fromkeys(("entry", "weights", "robust", "proportional_hazards", "schoenfeld")) | results
+
+
 def completed(results: Json) -> Json:
-    if results["command"] == "fit":
-        return dict.fromkeys(("entry", "weights", "robust", "proportional_hazards", "schoenfeld")) | results
-    if results["command"] != "verify":
-        return results
     claims = [
         _CLAIM | claim | {"hypotheses": [_hypothesis(claim["id"], one) for one in claim["hypotheses"]]}
         for claim in results["claims"]

@@ -19,7 +19,7 @@ from . import (
     statements,
     trajectories,
 )
-from .earlier import completed
+from .earlier import completed, completed_fit
 from .findings import findings, title_of
 from .summary import summary
 
@@ -58,7 +58,8 @@ def _environment() -> Environment:
 
 def render(results: Json) -> str:
     """The page of whichever command wrote the results."""
-    return _environment().get_template(f"{results['command']}.html").render(results=completed(results))
+    whole = {"verify": completed, "fit": completed_fit}.get(results["command"], dict)(results)
+    return _environment().get_template(f"{results['command']}.html").render(results=whole)
 
 
 def page_texts(results: Json, folder: Path) -> dict[Path, str]:
