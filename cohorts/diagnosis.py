@@ -9,7 +9,6 @@ from ..solver.arrays import Floats, Ints
 from ..solver.fitting.concordance import risk_scores
 from ..solver.fitting.covariance import Factored, without_gaps
 from ..solver.fitting.intervals.hazards import Hazards
-from ..solver.fitting.intervals.likelihood import IntervalLikelihood
 from ..solver.fitting.ordering import counting_order
 from ..solver.inference import residuals
 from ..solver.inference.curves import CurveErrors, survival_interval
@@ -35,7 +34,7 @@ class Diagnosis:
 
     def __init__(self, model: Model, design: Design, cohort: Likelihood | None = None) -> None:
         self.model, self._design = model, design
-        self._cohort = cohort if isinstance(cohort, IntervalLikelihood) else interval_likelihood(design, model.options)
+        self._cohort = interval_likelihood(design, model.options, cohort)
         self.loss, self._hazards = self._cohort.hazards(model.fit.coef)
 
     @cached_property
@@ -113,9 +112,8 @@ class Diagnosis:
     @cached_property
     def _curve_errors(self) -> CurveErrors:
         cohort, model = self._cohort, self.model
-        return CurveErrors(
-            self._hazards, cohort.baseline(model.fit.coef), cohort.centre, without_gaps(model.covariance)
-        )
+        baseline = cohort.baseline_of(model.fit.coef, self._hazards.log_jumps)
+        return CurveErrors(self._hazards, baseline, cohort.centre, without_gaps(model.covariance))
 
     def survival(self, stratum: int, x: Floats, times: Floats, level: float) -> tuple[Floats, Floats, Floats]:
         """For each row and time: the survival, and its lower and upper limit, which under separation are NaN."""

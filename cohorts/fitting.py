@@ -30,8 +30,10 @@ def needing_information() -> Iterator[None]:
         ) from None
 
 
-def interval_likelihood(design: Design, options: Options) -> IntervalLikelihood:
-    """It also serves rows without entry times, for all that follows the fit."""
+def interval_likelihood(design: Design, options: Options, fitted: Likelihood | None = None) -> IntervalLikelihood:
+    """It also serves rows without entry times, for all that follows the fit. A `fitted` one is reused."""
+    if isinstance(fitted, IntervalLikelihood):
+        return fitted
     return IntervalLikelihood(design.matrix, *design.outcome, efron=options.ties == "efron")
 
 
@@ -60,7 +62,7 @@ def fit_design(
     model = Model(schema, fit, cohort.baseline(fit.coef), options)
     if not options.robust and design.clusters is None:
         return model, cohort
-    cohort = cohort if isinstance(cohort, IntervalLikelihood) else interval_likelihood(design, options)
+    cohort = interval_likelihood(design, options, cohort)
     scores = weighted_scores(cohort, cohort.hazards(fit.coef)[1])
     if design.clusters is not None:
         scores = sum_by_cluster(scores, design.clusters[cohort.layout.order])

@@ -20,6 +20,7 @@ from ..arrays import (
     segment_lengths,
     segmented_cumsum,
     segmented_tail_sum,
+    slices,
     weighted_gram,
 )
 from .interface import InMemory, Likelihood, Sizes
@@ -178,7 +179,7 @@ class BinnedLikelihood:
         step = long_rows(columns)
         pieces = self.cohort.matrix.sums_by_bin(self._risks, self._bins)
         second = self.cohort.matrix.weighted_gram(self._mixture)
-        for sums in (piece[first : first + step] for piece in pieces for first in range(0, len(piece), step)):
+        for sums in (piece[part] for piece in pieces for part in slices(len(piece), step)):
             own = slice(begin, begin + len(sums))
             starts = layout.strata_starts[slice(*layout.strata_starts.searchsorted((own.start, own.stop)))] - begin
             if len(starts) == 0 or starts[0] > 0:

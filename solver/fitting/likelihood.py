@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, block_rows
+from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, block_rows, slices
 from .baseline import Baseline
 from .binned import BinnedLikelihood
 from .interface import FINAL, Sizes
@@ -27,8 +27,8 @@ def centre_and_spread(x: Floats | Matrix) -> tuple[Floats, Floats]:
 
 def largest_norm(x: Floats | Matrix, centre: Floats, transform: Floats) -> float:
     matrix, step, largest = as_matrix(x), block_rows(x.shape[1]), 0.0
-    for start in range(0, x.shape[0], step):
-        moved = (matrix.rows(slice(start, start + step)) - centre) @ transform
+    for own in slices(x.shape[0], step):
+        moved = (matrix.rows(own) - centre) @ transform
         largest = max(largest, float(np.einsum("ij,ij->i", moved, moved).max()))
     return float(np.sqrt(largest))
 

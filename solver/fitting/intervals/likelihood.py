@@ -85,6 +85,9 @@ class IntervalLikelihood:
         return None
 
     def baseline(self, beta: Floats) -> Baseline:
-        layout, log_jumps = self.layout, self._expected_and_jumps(beta)[1]
-        times = self.time[layout.firsts]
+        return self.baseline_of(beta, self._expected_and_jumps(beta)[1])
+
+    def baseline_of(self, beta: Floats, log_jumps: Floats) -> Baseline:
+        """From the jumps of a pass at `beta`."""
+        layout, times = self.layout, self.time[self.layout.firsts]
         return Baseline(layout.stratum_of_time, times, log_jumps, float(self.centre @ beta), layout.tolerance)
