@@ -113,10 +113,10 @@ def test_three_pairs_are_still_the_outcome_of_three_rows():
     ("y", "message"),
     [
         (Y.assign(entry=Y["entry"].mask(Y.index == 4, Y["time"])), r"'entry', row 5: .* the interval is empty. Remove"),
-        (Y.assign(entry=Y["entry"].mask(Y.index == 4, Y["time"] * (1 - 3e-16))), "the interval is empty"),
+        (Y.assign(entry=np.where(Y.index == 4, Y["time"] * (1 - 3e-16), Y["entry"])), "the interval is empty"),
         (Y[["time", "entry", "event"]], "in each other's place"),
         (Y.assign(entry=Y["entry"].mask(Y.index == 2)), "'entry', row 3: the value is missing"),
-        (Y.assign(entry=Y["entry"].mask(Y.index == 2, -np.inf)), "infinite"),
+        (Y.assign(entry=np.where(Y.index == 2, -np.inf, Y["entry"])), "infinite"),
         (Y.assign(entry=pd.to_timedelta(Y["entry"], "D")), "only one holds durations"),
         (Y.assign(entry=pd.Timestamp("2020-01-01")), "holds dates"),
         (Y.assign(more=1), "or a triple"),
