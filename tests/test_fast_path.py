@@ -37,7 +37,7 @@ def stored(x, layout):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(matrices, "PART_ROWS", max(40, len(x) // 4))
         if layout == "some columns":
-            return matrices.RowMajor(np.column_stack([x[:, ::-1], 1e9 + x[:, 0]]), range(x.shape[1])[::-1])
+            return matrices.RowMajor(np.column_stack([1e90 + x[:, 0], x[:, ::-1], x[:, 0]]), range(x.shape[1], 0, -1))
         return matrices.RowMajor(x) if layout == "rows" else matrices.ColumnMajor(list(x.T.copy()))
 
 
@@ -63,11 +63,16 @@ def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch, layout
     with pytest.MonkeyPatch.context() as patch:
         for module in (binned, matrices):
             patch.setattr(module, "long_rows", lambda columns: block)
-        patch.setattr(matrices, "CACHED_CELLS", 10**6 * (seed % 4 < 2))
+        for limit in ("CACHED_CELLS", "CACHED_BINS"):
+            patch.setattr(matrices, limit, 10**6 * (seed % 4 < 2))
         quick = binned.BinnedLikelihood(cohort)
         for ours, expected in zip(quick.evaluate(beta), cohort.evaluate(beta), strict=True):
             np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-10)
     assert quick.null_value() == pytest.approx(cohort.null_value())
+    # The first and the last of these reuse the pass before them.
+    for point, hessian in ((beta, True), (0 * beta, False), (0 * beta, True)):
+        for ours, expected in zip(*(own.evaluate(point, hessian=hessian) for own in (quick, cohort)), strict=True):
+            np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-10)
 
 
 def gives_way(cohort, beta):
@@ -93,7 +98,7 @@ def test_on_an_ordinary_cohort_the_binned_pass_does_the_work_itself(efron, strat
 def test_the_binned_pass_gives_way_when_one_weight_is_out_of_range(strata, limit, sign, beyond):
     weights = np.where(np.arange(600) == 0, (limit * (30 if beyond else 1 / 30)) ** sign, 1)
     cohort = CohortLikelihood(X[:600], np.arange(600.0), np.arange(600) >= 0, strata, weights)
-    assert (cohort.quickest()._sweep(np.zeros(4)) is None) == beyond
+    assert (cohort.quickest()._pass_at(np.zeros(4)) is None) == beyond
 
 
 @pytest.mark.parametrize(("offset", "expected"), [(5, False), (20, True)])
@@ -102,14 +107,33 @@ def test_the_binned_pass_gives_way_when_one_columns_hessian_would_cancel(offset,
     assert gives_way(cohort, np.full(4, 0.1)) == expected
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("strata", [None, np.arange(ROWS) % 3])
-def test_the_grouped_hessian_is_close_to_the_exact_one(strata):
-    cohort, beta = CohortLikelihood(X, TIME, EVENT, strata), np.full(4, 0.3)
-    quick = cohort.quickest()
-    quick.evaluate(beta, hessian=False)
-    assert (
-        1e-9 < np.abs(np.linalg.solve(cohort.evaluate(beta).hessian, quick.grouped_hessian()) - np.eye(4)).max() < 3e-3
-    )
+@pytest.mark.parametrize("time", [TIME, np.ceil(50 * TIME)], ids=["distinct", "tied"])
+def test_the_rough_pass_is_close_to_the_exact_one(layout, strata, time):
+    cohort, beta = CohortLikelihood(stored(X, layout), time, EVENT, strata, efron=True), np.full(4, 0.3)
+    rough, exact = cohort.quickest().evaluate_roughly(beta), cohort.evaluate(beta)
+    assert rough.value == pytest.approx(exact.value, rel=1e-13)
+    assert np.abs(np.linalg.solve(exact.hessian, rough.gradient - exact.gradient)).max() < 1e-6
+    assert 1e-9 < np.abs(np.linalg.solve(exact.hessian, rough.hessian) - np.eye(4)).max() < 3e-3
+
+
+@pytest.mark.parametrize("scale", [1e-30, 1e30])
+def test_there_is_no_rough_pass_beyond_the_range_of_float32(scale):
+    cohort = CohortLikelihood(X * [1, 1, scale, 1], TIME, EVENT)
+    assert cohort.quickest().evaluate_roughly(np.zeros(4)) is None
+
+
+def test_the_gradient_at_zero_brings_the_start_closer(monkeypatch):
+    starts, errors = [], []
+    monkeypatch.setattr(fast, "_quasi_newton", lambda objective, beta, hessian: starts.append(beta))
+    for seed in range(8):
+        likelihood = CohortLikelihood(*simulate(40_000, 4, 0.0, 0.5, seed))
+        for large in (0, np.inf):
+            monkeypatch.setattr(fast, "LARGE_PILOT", large)
+            optimum = fast.fit_exactly(likelihood, 0.0).coef
+            errors.append(np.linalg.norm(starts[-1] - optimum))
+    assert sum(errors[::2]) < 0.75 * sum(errors[1::2])
 
 
 @settings(max_examples=200)

@@ -17,12 +17,13 @@ from ..arrays import (
     Floats,
     long_rows,
     run_length,
-    segment_lengths,
     segmented_cumsum,
     segmented_tail_sum,
     slices,
     weighted_gram,
+    weighted_sum,
 )
+from .groups import GROUPS, Groups
 from .interface import InMemory, Likelihood, Sizes
 from .matrices import Bins
 from .sweep import Sweep, sweep, tie_spread
@@ -31,13 +32,12 @@ from .sweep import Sweep, sweep, tie_spread
 LARGEST_MASS, LARGEST_MASS_WITH_STRATA, LARGEST_CANCELLATION = 1e50, 1e8, 100.0
 # Below this, float32 would lose its digits.
 TINY = 1e-25
-# The grouped Hessian has about this many groups, and more for each stratum.
-GROUPS, GROUPS_IN_A_STRATUM = 256, 32
 
 
 class _Binned(NamedTuple):
-    """`totals` are the bins' running sums, and the sweep's mixture is per unit of risk weight."""
+    """The bins' risk weights, their running sums, and a sweep whose mixture is per unit of risk weight."""
 
+    masses: Floats
     totals: Floats
     swept: Sweep
 
@@ -86,29 +86,46 @@ class BinnedLikelihood:
     def quickest(self) -> Likelihood:
         return self
 
-    def _sweep(self, beta: Floats) -> _Binned | None:
-        risks, layout = self._risks, self._layout
-
-        def weigh(part: slice) -> None:
-            self.cohort.matrix.times(part, beta, own := risks[part])
+    def _weigh(self, beta: Floats, part: slice) -> None:
+        own = self._risks[part]
+        if beta.any():
+            self.cohort.matrix.times(part, beta, own)
             np.exp(own, out=own)
-            if self.cohort.weights is not None:
-                own *= self.cohort.weights[part]
+        else:
+            own.fill(1)
+        if self.cohort.weights is not None:
+            own *= self.cohort.weights[part]
 
-        with np.errstate(all="ignore"):
-            self.cohort.matrix.for_parts(weigh)
-            masses = np.bincount(self._bin, risks, self._count).astype(float, copy=False)
+    def _sweep(self, risks: Floats) -> _Binned | None:
+        masses, layout = np.bincount(self._bin, risks, self._count).astype(float, copy=False), self._layout
         largest = LARGEST_MASS if len(layout.strata_starts) == 1 else LARGEST_MASS_WITH_STRATA
         if not 1 / largest < masses.min() <= masses.max() < largest:
             return None
         totals = segmented_cumsum(masses, layout.strata_starts)
         if self._efron:
             swept = sweep(layout, np.log(masses), efron=True)
-            return _Binned(totals, swept._replace(mixture=swept.mixture / masses))
+            return _Binned(masses, totals, swept._replace(mixture=swept.mixture / masses))
         logs = np.log(totals.take(layout.ends - 1))
-        hazards = segmented_tail_sum(np.divide(self._deaths, totals, out=masses), layout.strata_starts)
+        hazards = np.ascontiguousarray(segmented_tail_sum(self._deaths / totals, layout.strata_starts))
         untied = (layout.ends[:0], logs[:0], layout.ends, layout.death_weights)
-        return _Binned(totals, Sweep(logs, hazards, layout.log_death_weights - logs, *untied))
+        return _Binned(masses, totals, Sweep(logs, hazards, layout.log_death_weights - logs, *untied))
+
+    def _pass_at(self, beta: Floats) -> _Binned | None:
+        """It leaves each row's risk weight and expected events behind, and is not repeated at the same point."""
+        if not np.array_equal(self._mixed_at, beta):
+            # The last pass's arrays go first, to make room.
+            self._found, self._mixed_at = None, beta.copy()
+            self.cohort.forget()
+            with np.errstate(all="ignore"):
+                self.cohort.matrix.for_parts(partial(self._weigh, beta))
+            self._found = found = self._sweep(self._risks)
+            if found is not None:
+                self.cohort.matrix.for_parts(partial(self._mix, found.swept.mixture))
+        return self._found
+
+    def _mix(self, hazards: Floats, part: slice) -> None:
+        own = hazards.take(self._bin[part], out=self._mixture[part], mode="clip")
+        own *= self._risks[part]
 
     def _value(self, beta: Floats, swept: Sweep) -> float:
         return float(np.sum(self._layout.death_weights * swept.log_denominators) - self._event_sum @ beta)
@@ -116,71 +133,46 @@ class BinnedLikelihood:
     def null_value(self) -> float:
         if self.cohort.weights is None:
             return self.cohort.layout.unweighted_null_loss(self.cohort.efron)
-        zero = np.zeros(len(self.magnitudes))
-        found = self._sweep(zero)
-        return self.cohort.null_value() if found is None else self._value(zero, found.swept)
+        found = self._sweep(self.cohort.weights)
+        return self.cohort.null_value() if found is None else self._value(np.zeros(len(self.magnitudes)), found.swept)
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
-        # The last pass's arrays go first, to make room.
-        self._found, self._mixed_at = None, beta.copy()
-        self.cohort.forget()
-        self._found = found = self._sweep(beta)
-        if found is None:
+        if (found := self._pass_at(beta)) is None:
             return self.cohort.evaluate(beta, hessian=hessian)
-        self.cohort.matrix.for_parts(partial(self._mix, np.ascontiguousarray(found.swept.mixture)))
-        curvature = self._hessian(*found) if hessian else NO_HESSIAN
+        expected, curvature = (
+            self._moments(found) if hessian else (self.cohort.matrix.weighted_sum(self._mixture), NO_HESSIAN)
+        )
         if curvature is None:
             self._found = None
             return self.cohort.evaluate(beta)
         self.cohort.remember(beta, found.swept.log_hazards, curvature)
-        gradient = self.cohort.matrix.weighted_sum(self._mixture) - self._event_sum
-        return Evaluation(self._value(beta, found.swept), gradient, curvature)
+        return Evaluation(self._value(beta, found.swept), expected - self._event_sum, curvature)
 
-    def _mix(self, hazards: Floats, part: slice) -> None:
-        own = hazards.take(self._bin[part], out=self._mixture[part], mode="clip")
-        own *= self._risks[part]
-
-    def grouped_hessian(self) -> Floats | None:
-        """At the last pass, with the risk sets' means taken once for each group, as the paper does.
-
-        It reads the rows in place and in float32, and is close enough to the exact Hessian to gain three digits a step.
-        """
-        matrix, found, strata = self.cohort.matrix, self._found, self._layout.strata_starts
-        if found is None or matrix.shape[1] > NARROW or len(strata) > GROUPS:
+    def evaluate_roughly(self, beta: Floats) -> Evaluation | None:
+        """In float32 and with grouped risk sets, where that is cheap. Its Hessian gains three digits a step."""
+        matrix, strata = self.cohort.matrix, self._layout.strata_starts
+        if matrix.shape[1] > NARROW or len(strata) > GROUPS or (found := self._pass_at(beta)) is None:
             return None
-        step = -(-self._count // (GROUPS + GROUPS_IN_A_STRATUM * len(strata)))
-        # The smallest risk sets differ most, so the groups begin with single bins, and double.
-        early = strata[:, None] + (1 << np.arange(step.bit_length() + 1)) - 1
-        firsts = np.union1d(early[early < self._count], np.arange(0, self._count, step))
-        lengths, starts = segment_lengths(firsts, self._count), firsts.searchsorted(strata)
-        group = np.repeat(np.arange(len(firsts)), lengths)
+        groups = Groups(self._count, strata)
         with np.errstate(all="ignore"):
-            second, own = matrix.rough_moments(self._mixture, self._risks, group.take(self._bin), len(firsts))
-        if not (
-            np.isfinite(second).all()
-            and np.isfinite(own).all()
-            and min(np.diag(second).min(), found.totals.min()) > TINY
-        ):
+            second, sums = matrix.rough_moments(self._mixture, groups.of_bin.take(self._bin), groups.count)
+        if not (np.isfinite(second).all() and np.isfinite(sums).all() and np.diag(second).min() > TINY):
             return None
-        sums, totals = segmented_cumsum(own, starts), found.totals[firsts + lengths - 1]
-        # The mean is that of the middle of the group. A single bin's is exact.
-        before, back = np.append(0, totals[:-1]), (1 - 1 / lengths) / 2
-        before[starts] = 0
-        means = (sums - back[:, None] * own) / (totals - back * (totals - before))[:, None]
-        weights = np.bincount(group.take(found.swept.sizes - 1), found.swept.coefficients, len(firsts))
-        return np.asarray(second - weighted_gram(means, weights.astype(float)))
+        hessian = second - groups.moment_of_means(sums, found.masses, found.swept)
+        return Evaluation(self._value(beta, found.swept), sums.sum(axis=0) - self._event_sum, hessian)
 
-    def _hessian(self, totals: Floats, swept: Sweep) -> Floats | None:
-        """The mixture's second moment less that of the risk sets' means, unless that cancels."""
-        layout, columns, begin = self._layout, len(self.magnitudes), 0
-        coefficients = np.bincount(swept.sizes - 1, swept.coefficients, self._count) / totals**2
+    def _moments(self, found: _Binned) -> tuple[Floats, Floats | None]:
+        """The mixture's first moment; and its second less that of the risk sets' means, unless that cancels."""
+        layout, columns, begin, (_, totals, swept) = self._layout, len(self.magnitudes), 0, found
+        coefficients = swept.by_size(self._count) / totals**2
         lasts, before = layout.ends[swept.tied] - 1, layout.firsts[swept.tied] - 1
-        between, (carried, open_mean) = np.zeros((columns, columns)), np.zeros((2, columns))
+        between, (first, carried, open_mean) = np.zeros((columns, columns)), np.zeros((3, columns))
         step = long_rows(columns)
         pieces = self.cohort.matrix.sums_by_bin(self._risks, self._bins)
         second = self.cohort.matrix.weighted_gram(self._mixture)
         for sums in (piece[part] for piece in pieces for part in slices(len(piece), step)):
             own = slice(begin, begin + len(sums))
+            first += weighted_sum(swept.mixture[own], sums)
             starts = layout.strata_starts[slice(*layout.strata_starts.searchsorted((own.start, own.stop)))] - begin
             if len(starts) == 0 or starts[0] > 0:
                 sums[0] += carried
@@ -192,4 +184,4 @@ class BinnedLikelihood:
                 between -= spread
             carried, begin = sums[-1], own.stop
         hessian = second - between
-        return hessian if (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all() else None
+        return first, hessian if (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all() else None

@@ -33,6 +33,10 @@ class Curvature:
         # `root @ root.T` is the inverse Hessian, so `v @ root` has the length of v in the inverse norm.
         self.root: Floats = axes / np.sqrt(np.maximum(values, EPS)) / scales[:, None]
 
+    @property
+    def inverse(self) -> Floats:
+        return self.root @ self.root.T
+
     def solve(self, vector: Floats) -> Floats:
         return np.asarray(self.root @ (self.root.T @ vector))
 

@@ -42,7 +42,7 @@ def as_fit(objective: Objective, here: Point, null_value: float, *, last_step: b
     events, kept, ridge = objective.likelihood.total_weight, objective.kept, objective.ridge
     curvature = Curvature(hessian)
     certificate = certify(objective.likelihood, kept, beta, here.objective, curvature, last_step=last_step)
-    inverse = curvature.root @ curvature.root.T
+    inverse = curvature.inverse
     covariance = np.full((len(kept), len(kept)), np.nan)
     # Where the curvature has vanished, the variance is infinite.
     with np.errstate(over="ignore"):

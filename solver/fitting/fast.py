@@ -6,13 +6,18 @@ It returns only a certified fit. At any sign of trouble it gives way to the care
 import numpy as np
 
 from ..arrays import Floats
+from .binned import BinnedLikelihood
 from .certificate import Curvature
 from .exact import Fit, NoInformation, as_fit, fit_carefully, independent_columns, newton, start_at_zero
 from .interface import FINAL, Likelihood
 from .objective import Objective, Point
 
-# The gradient's norm, in the inverse Hessian's, at which the pilot's fit is final.
-ROUGH = 1e-2
+# The gradient's norm, in the inverse Hessian's, at which the pilot's fit takes its last step.
+ROUGH = 5e-2
+# Up to this variance of the linear predictor, the pilot's sampling error is like that at zero.
+MILD = 0.5
+# With fewer rows for each column, the start is too far off to spare a pass even without that error.
+LARGE_PILOT = 400
 # A first step that leaves more than this share of the gradient shows that the Hessian has changed on the way.
 SLOW = 0.03
 MAX_PASSES = 25
@@ -29,13 +34,15 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
         small, origin, _ = start_at_zero(pilot.quickest(), ridge)
     except NoInformation:
         return None
-    start = newton(small, origin, ROUGH)
+    near = newton(small, origin, ROUGH)
     # A column that the pilot finds redundant may not be so among all the rows.
     if not small.kept.all() and not np.array_equal(start_at_zero(likelihood, ridge)[0].kept, small.kept):
         return None
     likelihood = likelihood.quickest()
     objective = Objective(likelihood, ridge, small.kept)
-    here = _quasi_newton(objective, start.beta, Curvature(start.objective.hessian).root)
+    if pilot.rows >= LARGE_PILOT * len(near.beta):
+        near = _less_sampling_error(near, origin, objective)
+    here = _quasi_newton(objective, near.beta + small.step(near), near.objective.hessian)
     if here is None or (ridge == 0 and not independent_columns(here.objective.hessian, np.zeros(1)).all()):
         return None
     here = newton(objective, here, FINAL)
@@ -45,19 +52,31 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
     return as_fit(objective, here, likelihood.null_value(), last_step=True)
 
 
-def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | None:
-    """BFGS on the exact gradient, from the grouped Hessian or the pilot's. The pass expected to be last has its own."""
+def _less_sampling_error(near: Point, origin: Point, whole: Objective) -> Point:
+    """The pilot's gradient errs at `near` much as it does at zero, where that of all the rows costs half a pass."""
+    if not isinstance(whole.likelihood, BinnedLikelihood) or near.beta @ origin.objective.hessian @ near.beta > MILD:
+        return near
+    error = origin.objective.gradient - whole.at(origin.beta, hessian=False).objective.gradient
+    return Point(near.beta, near.objective._replace(gradient=near.objective.gradient - error))
 
-    def grouped_inverse() -> Floats | None:
-        grouped = objective.likelihood.grouped_hessian()
-        own = None if grouped is None else Curvature(objective.penalised_hessian(grouped)).root
-        return None if own is None else own @ own.T
 
-    here, previous = objective.at(beta, hessian=False), 0.0
-    inverse = root @ root.T if (found := grouped_inverse()) is None else found
+def _roughly(objective: Objective, beta: Floats) -> Point | None:
+    if not isinstance(objective.likelihood, BinnedLikelihood):
+        return None
+    found = objective.likelihood.evaluate_roughly(objective.widened(beta))
+    return None if found is None else objective.penalised(beta, found)
+
+
+def _quasi_newton(objective: Objective, beta: Floats, hessian: Floats) -> Point | None:
+    """BFGS, from the grouped Hessian or else the given one. The pass that is expected to be last has its own."""
+    rough, previous = _roughly(objective, beta), 0.0
+    here = rough or objective.at(beta, hessian=False)
+    inverse = Curvature(hessian if rough is None else rough.objective.hessian).inverse
     for passes in range(MAX_PASSES):
         step = -inverse @ here.objective.gradient
         decrement = float(np.sqrt(abs(step @ here.objective.gradient)))
+        if decrement <= FINAL:
+            break
         last = decrement * min(1.0, 2 * decrement / previous if previous else 1.0) <= FINAL
         there = objective.at(here.beta + step, hessian=last)
         if not objective.is_no_worse(there, here):
@@ -67,8 +86,8 @@ def _quasi_newton(objective: Objective, beta: Floats, root: Floats) -> Point | N
         gradient = there.objective.gradient
         change = gradient - here.objective.gradient
         is_stale = passes == 0 and gradient @ inverse @ gradient > (SLOW * decrement) ** 2
-        if is_stale and (found := grouped_inverse()) is not None:
-            inverse = found
+        if is_stale and (rough := _roughly(objective, there.beta)) is not None:
+            inverse = Curvature(rough.objective.hessian).inverse
         elif (bend := float(change @ step)) > 0:
             pulled = inverse @ change / bend
             inverse += (

@@ -57,9 +57,6 @@ class Likelihood(Protocol):
     def quickest(self) -> "Likelihood":
         """The same likelihood, by the pass that costs least near a well-behaved optimum."""
 
-    def grouped_hessian(self) -> Floats | None:
-        """An approximate Hessian at the last pass, if one is cheap."""
-
 
 class InMemory(Likelihood, Protocol):
     """A cohort whose rows another pass can read in place."""

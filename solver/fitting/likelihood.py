@@ -13,15 +13,15 @@ from .matrices import Matrix, as_matrix
 from .pilot import subsample
 from .rows import Rows
 
-SAMPLE_ROWS = 1024
+SAMPLE_ROWS, MEDIAN_ROWS = 1024, 256
 
 
 def centre_and_spread(x: Floats | Matrix) -> tuple[Floats, Floats]:
     """From evenly spaced rows. The median is not dragged away by one extreme value."""
     matrix = as_matrix(x)
     sample = matrix.rows(slice(None, None, max(1, matrix.shape[0] // SAMPLE_ROWS)))
-    ordered = np.sort(sample.T)
-    centre = (ordered[:, (len(sample) - 1) // 2] + ordered[:, len(sample) // 2]) / 2
+    ordered = np.sort(sample[:: -(-len(sample) // MEDIAN_ROWS)], axis=0)
+    centre = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
     return centre, np.abs(sample - centre).mean(axis=0)
 
 
@@ -112,9 +112,6 @@ class CohortLikelihood:
 
     def quickest(self) -> BinnedLikelihood:
         return BinnedLikelihood(self)
-
-    def grouped_hessian(self) -> None:
-        return None
 
     def baseline(self, beta: Floats) -> Baseline:
         log_hazards = self._log_hazards(beta)

@@ -31,6 +31,8 @@ from ..threads import each
 PART_ROWS = 125_000
 # Sums by bin that fit the cache are made in place. Otherwise the rows are gathered in sorted order.
 CACHED_CELLS = 3_000_000
+# The same for the sums of one column.
+CACHED_BINS = 300_000
 
 
 class Bins:
@@ -44,7 +46,9 @@ class Bins:
 
 def _adding(weights: Floats, labels: Ints, count: int) -> csc_array:
     index = np.int32 if len(labels) < 2**31 else np.int64
-    return csc_array((weights, labels.astype(index), np.arange(len(labels) + 1, dtype=index)), (count, len(labels)))
+    return csc_array(
+        (weights, labels.astype(index, copy=False), np.arange(len(labels) + 1, dtype=index)), (count, len(labels))
+    )
 
 
 class Matrix(ABC):
@@ -96,16 +100,16 @@ class Matrix(ABC):
     def weighted_gram(self, weights: Floats) -> Floats:
         return np.asarray(sum(each(lambda part: self._gram(part, weights[part]), self._parts)))
 
-    def rough_moments(self, mixture: Floats, risks: Floats, labels: Ints, count: int) -> tuple[Floats, Floats]:
-        """The Gram product under `mixture`, and the sum of each label's rows under `risks`, in float32."""
+    def rough_moments(self, weights: Floats, labels: Ints, count: int) -> tuple[Floats, Floats]:
+        """The weighted Gram product, and the weighted sum of each label's rows, in float32."""
         step = 2 * long_rows(self.shape[1])
 
         def of_part(part: slice) -> tuple[Floats, Floats]:
             gram, sums = np.zeros((self.shape[1], self.shape[1])), np.zeros((count, self.shape[1]))
             for own in (slice(begin, min(begin + step, part.stop)) for begin in range(part.start, part.stop, step)):
-                rows = self.rows(own, np.float32)
-                gram += weighted_gram(rows, mixture[own].astype(rows.dtype))
-                sums += _adding(risks[own].astype(rows.dtype), labels[own], count) @ rows
+                rows, short = self.rows(own, np.float32), weights[own].astype(np.float32)
+                gram += weighted_gram(rows, short)
+                sums += _adding(short, labels[own], count) @ rows
             return gram, sums
 
         grams, sums = zip(*each(of_part, self._parts), strict=True)
@@ -155,19 +159,28 @@ class RowMajor(Matrix):
         return RowMajor(self._own(self._array) - offset)
 
     def times(self, part: slice, beta: Floats, out: Floats) -> None:
+        rows = np.asarray(self._array[part])
         if self._chosen is not None:
-            beta = np.bincount(self._chosen, beta, self._array.shape[1]).astype(float)
+            first = self._chosen.min()
+            beta = np.bincount(self._chosen - first, beta).astype(float)
+            rows = rows[:, first : first + len(beta)]
         if len(beta) % 4 and 8 < len(beta) <= NARROW:
             # BLAS takes the last few columns in a second reading.
-            np.einsum("ij,j->i", np.asarray(self._array[part]), beta, out=out)
+            np.einsum("ij,j->i", rows, beta, out=out)
         else:
-            np.matmul(self._array[part], beta, out=out)
+            np.matmul(rows, beta, out=out)
 
     def _sum(self, part: slice, weights: Floats) -> Floats:
         return self._own(weighted_sum(weights, self._array[part]))
 
     def _gram(self, part: slice, weights: Floats) -> Floats:
         return self._own(self._own(weighted_gram(self._array[part], weights)).T)
+
+    def rough_moments(self, weights: Floats, labels: Ints, count: int) -> tuple[Floats, Floats]:
+        if self._chosen is None:
+            return super().rough_moments(weights, labels, count)
+        gram, sums = RowMajor(self._array).rough_moments(weights, labels, count)
+        return self._own(self._own(gram).T), self._own(sums)
 
     def sums_by_bin(self, weights: Floats, bins: Bins) -> Iterator[Floats]:
         (rows, columns), edges = self.shape, bins.edges
@@ -237,8 +250,11 @@ class ColumnMajor(Matrix):
         return np.asarray(sum(weighted_gram(block.T, weights[own]) for own, block in self._blocks(part)))
 
     def sums_by_bin(self, weights: Floats, bins: Bins) -> Iterator[Floats]:
-        """The sums of a range of bins take at most 3/4 of the columns' size. Their rows are read in their own order."""
-        rounds = -(-4 * bins.count // (3 * self.shape[0]))
+        """A range of bins at a time, where all would outgrow the cache or 3/4 of the columns' size.
+
+        The range's rows are read in their own order. Each round passes over every column, so there are few.
+        """
+        rounds = 4 if bins.count > CACHED_BINS else -(-4 * bins.count // (3 * self.shape[0]))
         for begin, end in pairwise(sorted({bins.count * number // rounds for number in range(rounds + 1)})):
             members = np.flatnonzero((bins.of_row >= begin) & (bins.of_row < end)) if rounds > 1 else None
             yield from self._sums_of(weights, bins.of_row, range(begin, end), members)

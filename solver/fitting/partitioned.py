@@ -116,9 +116,6 @@ class PartitionedLikelihood:
     def quickest(self) -> Likelihood:
         return self
 
-    def grouped_hessian(self) -> None:
-        return None
-
     def baseline(self, beta: Floats, predictor: float, stride: int) -> Baseline:
         """`predictor` is that of the centre. Within a body, `stride` jumps at a time are added up."""
         (log_weights, *_), leads = self._summarise(beta, False)

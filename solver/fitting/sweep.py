@@ -33,6 +33,10 @@ class Sweep(NamedTuple):
     sizes: Ints
     coefficients: Floats
 
+    def by_size(self, count: int) -> Floats:
+        """The coefficient of each of the `count` prefixes."""
+        return np.bincount(self.sizes - 1, self.coefficients, count).astype(float, copy=False)
+
 
 def sweep(layout: Layout, log_weights: Floats, efron: bool, also: tuple[Ints, Floats] | None = None) -> Sweep:
     """`also` adds the laws of further prefixes to the mixture, given by their ends and coefficients."""

@@ -81,9 +81,6 @@ class IntervalLikelihood:
     def quickest(self) -> "IntervalLikelihood":
         return self
 
-    def grouped_hessian(self) -> None:
-        return None
-
     def baseline(self, beta: Floats) -> Baseline:
         return self.baseline_of(beta, self._expected_and_jumps(beta)[1])
 

@@ -102,9 +102,6 @@ class WindowedLikelihood:
     def quickest(self) -> Likelihood:
         return self
 
-    def grouped_hessian(self) -> None:
-        return None
-
     def baseline(self, beta: Floats, predictor: float, stride: int) -> Baseline:
         """`predictor` is that of the centre. Within a window, `stride` jumps at a time are added up."""
         _, hazards, leads = self._pass_at(beta)
