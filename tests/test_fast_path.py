@@ -18,6 +18,7 @@ from coxcert.solver.fitting import binned, fast, matrices, ordering, sampled
 from coxcert.solver.fitting.exact import as_fit, fit_carefully, start_at_zero
 from coxcert.solver.fitting.layout import sort_rows
 from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.fitting.pilot import pilot_rows
 from coxcert.solver.threads import each, threads
 
 ROWS = 12_000
@@ -136,6 +137,17 @@ def test_the_gradient_at_zero_brings_the_start_closer(monkeypatch):
     assert sum(errors[::2]) < 0.75 * sum(errors[1::2])
 
 
+@pytest.mark.parametrize(
+    ("count", "where", "sampled"), [(40, 1, 40), (320, 1, 32), (3000, 1, 75), (320, np.arange(ROWS) % 10 > 0, 320)]
+)
+def test_the_pilot_samples_some_of_many_strata_unless_those_lack_events(count, where, sampled):
+    strata, event = np.arange(ROWS) % count, EVENT & np.bool_(where)
+    chosen, weights = pilot_rows(event, strata, 300)
+    assert 250 <= len(chosen) <= 300
+    assert len(set(strata[chosen])) <= sampled < 2 * len(set(strata[chosen]))
+    assert np.average(event[chosen], weights=weights) == pytest.approx(event.mean(), abs=0.06)
+
+
 @settings(max_examples=200)
 @given(
     st.integers(0, 10**6),
@@ -164,6 +176,7 @@ COHORTS = {
     "plain": (True, {}),
     "heavy ties": (True, {"time": np.ceil(2 * TIME), "efron": True}),
     "few strata and weights": (True, {"strata": RNG.integers(3, size=ROWS), "weights": RNG.uniform(0.1, 3, ROWS)}),
+    "a hundred strata": (True, {"strata": np.arange(ROWS) % 100}),
     "matched pairs": (True, {"strata": np.arange(ROWS) // 2}),
     "separate columns": (True, {"x": stored(X + np.array([0, 20, 1e6, 0]), "columns"), "strata": np.arange(ROWS) % 3}),
     "some columns": (True, {"x": stored(X, "some columns")}),

@@ -23,7 +23,7 @@ from ..arrays import (
     weighted_gram,
     weighted_sum,
 )
-from .groups import GROUPS, Groups
+from .groups import MAX_STRATA, Groups
 from .interface import InMemory, Likelihood, Sizes
 from .matrices import Bins
 from .sweep import Sweep, sweep, tie_spread
@@ -151,7 +151,7 @@ class BinnedLikelihood:
     def evaluate_roughly(self, beta: Floats) -> Evaluation | None:
         """In float32 and with grouped risk sets, where that is cheap. Its Hessian gains three digits a step."""
         matrix, strata = self.cohort.matrix, self._layout.strata_starts
-        if matrix.shape[1] > NARROW or len(strata) > GROUPS or (found := self._pass_at(beta)) is None:
+        if matrix.shape[1] > NARROW or len(strata) > MAX_STRATA or (found := self._pass_at(beta)) is None:
             return None
         groups = Groups(self._count, strata)
         with np.errstate(all="ignore"):

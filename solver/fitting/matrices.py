@@ -102,7 +102,7 @@ class Matrix(ABC):
 
     def rough_moments(self, weights: Floats, labels: Ints, count: int) -> tuple[Floats, Floats]:
         """The weighted Gram product, and the weighted sum of each label's rows, in float32."""
-        step = 2 * long_rows(self.shape[1])
+        step = max(2 * long_rows(self.shape[1]), 8 * count)
 
         def of_part(part: slice) -> tuple[Floats, Floats]:
             gram, sums = np.zeros((self.shape[1], self.shape[1])), np.zeros((count, self.shape[1]))

@@ -11,13 +11,19 @@ PILOT_SHARE, PILOT_ROWS_PER_COLUMN, MANY_STRATA = 64, 100, 32
 def pilot_rows(event: Bools, strata: Ints | None, wanted: int) -> tuple[Ints, Floats]:
     """About `wanted` evenly spaced rows, with the weights that make them stand for all.
 
-    Many small strata are taken whole. Otherwise half are events, which carry the information even where they are rare.
+    Of many strata only some are sampled, so that the risk sets stay large; and small ones are taken whole. Otherwise
+    half the rows are events, which carry the information even where they are rare.
     """
-    stride = -(-len(event) // wanted)
-    if strata is not None and strata.max() >= MANY_STRATA * stride:
-        chosen = np.flatnonzero(strata % stride == 0)
-        return chosen, np.ones(len(chosen))
-    kinds = [rows for rows in (np.flatnonzero(event), np.flatnonzero(~event)) if len(rows)]
+    stride, count = -(-len(event) // wanted), 1 if strata is None else int(strata.max()) + 1
+    masks = [event, ~event]
+    if strata is not None and (every := min(count // MANY_STRATA, stride)) > 1:
+        is_sampled = (np.arange(count) % every == 0).take(strata)
+        if every == stride:
+            chosen = np.flatnonzero(is_sampled)
+            return chosen, np.ones(len(chosen))
+        if np.count_nonzero(is_sampled & event) * every * 2 >= np.count_nonzero(event):
+            masks = [mask & is_sampled for mask in masks]
+    kinds = [rows for rows in map(np.flatnonzero, masks) if len(rows)]
     samples = [rows[:: -(-len(rows) * len(kinds) // wanted)] for rows in kinds]
     weights = [np.full(len(sample), len(rows) / len(sample)) for rows, sample in zip(kinds, samples, strict=True)]
     return np.concatenate(samples), np.concatenate(weights)
