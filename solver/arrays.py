@@ -25,6 +25,10 @@ LONG, TRIANGLE = 10_000, np.triu(np.ones((8, 8)))
 NO_HESSIAN: Floats = np.empty((0, 0))
 
 
+def index_type(count: int) -> type[np.signedinteger[Any]]:
+    return np.int32 if count < 2**31 else np.int64
+
+
 def segment_lengths(starts: Ints, total: int) -> Ints:
     return np.concatenate((starts[1:], [total])) - starts
 

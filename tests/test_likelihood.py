@@ -135,7 +135,18 @@ def test_concordance_against_all_pairs(seed, rows, digits, delayed):
 def test_rising_pairs_against_kendalls_tau(rows):
     ranks = np.argsort(np.arange(rows) + np.random.default_rng(0).normal(0, rows / 3, rows))
     expected = round((1 + kendalltau(np.arange(rows), ranks).statistic) * rows * (rows - 1) / 4)
-    assert [rising_pairs(ranks, own, own) for own in (np.ones(rows), np.ones(rows, dtype=bool))] == [expected] * 2
+    assert [rising_pairs(ranks, np.ones(rows, dtype=bool), own) for own in (np.ones(rows), None)] == [expected] * 2
+
+
+@pytest.mark.parametrize("rows", [1, 127, 1500, 20_000])
+@pytest.mark.parametrize("cached", [1 << 10, 1 << 14, 1 << 18])
+def test_rising_pairs_with_weights_however_they_are_cut_for_the_cache(rows, cached, monkeypatch):
+    monkeypatch.setattr("coxcert.solver.fitting.pairs.CACHED_BYTES", cached)
+    rng = np.random.default_rng(rows)
+    ranks, is_late, weights = rng.permutation(rows), rng.random(rows) < 0.1, rng.integers(-3, 9, rows).astype(float)
+    for passed, own in ((weights, weights), (None, np.ones(rows))):
+        expected = sum(own[j] * own[:j] @ (ranks[:j] < ranks[j]) for j in np.flatnonzero(is_late))
+        assert rising_pairs(ranks, is_late, passed) == expected
 
 
 def test_concordance_counts_past_32_bits():

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, block_rows, segment_lengths, segmented_cumsum, slices
+from ..arrays import Bools, Floats, Ints, block_rows, index_type, segment_lengths, segmented_cumsum, slices
 from .intervals.spans import times_at_risk
 from .layout import Layout, arrange, sort_rows
 from .matrices import Matrix, as_matrix
 from .ordering import counting_order
-from .pairs import Weights, rising_pairs
+from .pairs import rising_pairs
 
 
 def risk_scores(x: Floats | Matrix, beta: Floats, centre: Floats | None = None) -> Floats:
@@ -44,32 +44,42 @@ def concordance(layout: Layout, scores: Floats, weights: Floats | None = None, l
         leaving = np.flatnonzero(last < layout.times_through_strata[strata])
         keys, masses = np.append(keys, 2 * last[leaving]), np.append(masses, -masses[leaving])
         scores, strata = np.append(scores, scores[leaving]), np.append(strata, strata[leaving])
+        by_key = counting_order(keys)
+        keys, masses, scores, strata = (part.take(by_key) for part in (keys, masses, scores, strata))
 
     # The scores fall, and so do the strata, so that no pair from two strata rises.
     by_score, starts, is_new = sort_rows(scores, strata if len(layout.strata_starts) > 1 else None, 0.0)
-    in_keys = counting_order(keys.take(by_score))
-    rows = by_score.take(in_keys)
-    keys, early = keys.take(rows), np.ones(len(rows), dtype=bool) if masses is None else masses.take(rows)
-    late = early * (keys & 1 == 1)
-    comparable, tied = _pairs_within(starts, keys, early, late), 0.0
+    places, is_event = np.empty(len(keys), index_type(len(keys))), (keys & 1).astype(bool)
+    places[by_score] = np.arange(len(keys), dtype=places.dtype)
+    if len(layout.tied_times):
+        # The events of one time are put in the order of their scores, so that they do not rise either.
+        events, moved = np.flatnonzero(is_event), by_score.compress(is_event.take(by_score))
+        moved = moved.take(counting_order(keys.take(moved)))
+        places[events] = places.take(moved)
+        if masses is not None:
+            masses[events] = masses.take(moved)
+    comparable, tied = _pairs_within(starts, keys, masses), 0.0
     if not is_new.all():
         # Equal scores are ranked so that they do not rise, and are counted apart.
-        in_scores = counting_order(np.cumsum(is_new, dtype=np.intp).take(in_keys))
-        tied = _pairs_within(np.flatnonzero(is_new), keys[in_scores], early[in_scores], late[in_scores])
-        in_keys[in_scores] = np.arange(len(rows))
-    concordant = rising_pairs(len(rows) - 1 - in_keys, early, late)
+        in_scores = counting_order(np.cumsum(is_new, dtype=places.dtype).take(places))
+        own_masses = None if masses is None else masses.take(in_scores)
+        tied = _pairs_within(np.flatnonzero(is_new), keys.take(in_scores), own_masses)
+        places[in_scores] = np.arange(len(keys), dtype=places.dtype)
+    concordant = rising_pairs(len(keys) - 1 - places, is_event, masses)
     return float(np.clip((concordant + tied / 2) / comparable, 0, 1)) if comparable > 0 else float("nan")
 
 
-def _pairs_within(starts: Ints, keys: Ints, early: Weights, late: Weights) -> float:
-    """The sum of early[i] * late[j] over the pairs of one segment with keys[i] < keys[j]. Each segment is sorted."""
+def _pairs_within(starts: Ints, keys: Ints, masses: Floats | None) -> float:
+    """The weight of the pairs of one segment in which the greater key is an event's. Each segment is sorted."""
     is_new = np.append(True, keys[1:] != keys[:-1])
     is_new[starts] = True
     runs = np.flatnonzero(is_new)
     first_runs = np.searchsorted(runs, starts)
-    if early.dtype == bool:
+    if masses is None:
+        own = segment_lengths(runs, len(keys))
         before = (runs - np.repeat(starts, segment_lengths(first_runs, len(runs)))).astype(float)
     else:
-        before = np.append(0, segmented_cumsum(np.asarray(early, dtype=float), starts))[runs]
+        own = np.add.reduceat(masses, runs)
+        before = np.append(0, segmented_cumsum(own, first_runs)[:-1])
         before[first_runs] = 0
-    return float(before @ np.add.reduceat(late, runs, dtype=float))
+    return float(before @ (own * (keys.take(runs) & 1)))

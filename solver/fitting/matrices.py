@@ -19,6 +19,7 @@ from ..arrays import (
     Ints,
     block_rows,
     column_lengths,
+    index_type,
     long_rows,
     run_length,
     slices,
@@ -45,7 +46,7 @@ class Bins:
 
 
 def _adding(weights: Floats, labels: Ints, count: int) -> csc_array:
-    index = np.int32 if len(labels) < 2**31 else np.int64
+    index = index_type(len(labels))
     return csc_array(
         (weights, labels.astype(index, copy=False), np.arange(len(labels) + 1, dtype=index)), (count, len(labels))
     )

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Bools, Floats, Ints, ranges
+from ..arrays import Bools, Floats, Ints, index_type, ranges
 from ..threads import each
 
 # A sort of this many rows stays in the cache.
@@ -99,6 +99,6 @@ def _radix_order(keys: Ints) -> Ints:
 def counting_order(keys: Ints) -> Ints:
     """A stable argsort of whole numbers from 0 up, in time linear in the largest. Transposing a matrix does that."""
     size = int(keys.max()) + 1
-    index = np.int32 if max(len(keys), size) < 2**31 else np.int64
+    index = index_type(max(len(keys), size))
     row = csr_array((np.arange(len(keys)), keys.astype(index), np.array([0, len(keys)], index)), shape=(1, size))
     return np.asarray(row.tocsc().data)
