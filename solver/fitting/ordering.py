@@ -3,11 +3,13 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Bools, Floats, Ints, index_type, ranges
+from ..arrays import Bools, Floats, Ints, index_type, ranges, slices
 from ..threads import each
 
 # A sort of this many rows stays in the cache.
 CHUNK_ROWS = 60_000
+# A chunk's number is one byte.
+MAX_CHUNKS = 255
 SAMPLE_ROWS = 1000
 # One more bit marks the rows that go behind.
 KEYS = 2**31
@@ -68,26 +70,30 @@ def _settle(order: Ints, keys: Ints, time: Floats, tolerance: float, reach: int)
 
 def _sort(keys: Ints) -> Ints:
     """Their order. They are sorted in place as well."""
-
-    def sorted_piece(rows: Ints) -> tuple[Ints, Ints]:
-        own = keys.take(rows)
-        order = _radix_order(own)
-        return rows.take(order), own.take(order)
-
-    if (chunks := min(len(keys) // CHUNK_ROWS, 255)) < 2:
+    if (chunks := min(len(keys) // CHUNK_ROWS, MAX_CHUNKS)) < 2:
         keys[:] = keys.take(order := _radix_order(keys))
         return order
     # The chunks are ranges of the upper 16 bits with about equally many rows.
-    upper = (keys >> 16).astype(np.intp)
-    counts = np.bincount(upper)
-    chunk_of = (np.cumsum(counts) * chunks // len(keys)).astype(np.uint8)
-    order, pieces_of_keys = np.argsort(chunk_of.take(upper), kind="stable"), []
-    pieces = np.split(order, np.cumsum(np.bincount(chunk_of, counts), dtype=np.intp)[:-1])
-    for rows, (found, own) in zip(pieces, each(sorted_piece, pieces), strict=True):
-        rows[:] = found
-        pieces_of_keys.append(own)
-    np.concatenate(pieces_of_keys, out=keys)
-    return order
+    sample = keys[:: max(len(keys) // (SAMPLE_ROWS * chunks), 1)] >> 16
+    chunk_of = (np.cumsum(np.bincount(sample, minlength=1 << 16)) * chunks // (len(sample) + 1)).astype(np.uint8)
+
+    def dealt(block: slice) -> list[tuple[Ints, Ints]]:
+        """The block's rows and keys, for each chunk."""
+        own_chunks = chunk_of.take(keys[block] >> 16)
+        order = np.argsort(own_chunks, kind="stable")
+        cuts = own_chunks.take(order).searchsorted(np.arange(1, chunks, dtype=np.uint8))
+        rows = (order + block.start).astype(index_type(len(keys)))
+        return list(zip(np.split(rows, cuts), np.split(keys[block].take(order), cuts), strict=True))
+
+    def sorted_chunk(pieces: tuple[tuple[Ints, Ints], ...]) -> tuple[Ints, Ints]:
+        rows, own = map(np.concatenate, zip(*pieces, strict=True))
+        order = _radix_order(own)
+        return rows.take(order), own.take(order)
+
+    by_chunk = zip(*each(dealt, slices(len(keys), -(-len(keys) // chunks))), strict=True)
+    rows, sorted_keys = zip(*each(sorted_chunk, by_chunk), strict=True)
+    np.concatenate(sorted_keys, out=keys)
+    return np.concatenate(rows, dtype=np.intp)
 
 
 def _radix_order(keys: Ints) -> Ints:
