@@ -14,7 +14,7 @@ from ..solver.inference import residuals
 from ..solver.inference.curves import CurveErrors, survival_interval
 from ..solver.inference.proportional import TRANSFORMS, ScoreTest, Trends, transformed_times
 from .errors import InputError
-from .fitting import Likelihood, interval_likelihood
+from .fitting import LoadedLikelihood, interval_likelihood
 from .model import Model
 from .schema.applying import Design
 
@@ -32,7 +32,7 @@ class Events(NamedTuple):
 class Diagnosis:
     """Rows are in the design's order. The fit's own `cohort` saves sorting them again."""
 
-    def __init__(self, model: Model, design: Design, cohort: Likelihood | None = None) -> None:
+    def __init__(self, model: Model, design: Design, cohort: LoadedLikelihood | None = None) -> None:
         self.model, self._design = model, design
         self._cohort = interval_likelihood(design, model.options, cohort)
         self.loss, self._hazards = self._cohort.hazards(model.fit.coef)

@@ -16,7 +16,7 @@ from .model import Model, Options
 from .schema.applying import Design, Schema
 from .threads import sharing_out
 
-Likelihood = CohortLikelihood | IntervalLikelihood
+LoadedLikelihood = CohortLikelihood | IntervalLikelihood
 
 
 @contextmanager
@@ -30,14 +30,14 @@ def needing_information() -> Iterator[None]:
         ) from None
 
 
-def interval_likelihood(design: Design, options: Options, fitted: Likelihood | None = None) -> IntervalLikelihood:
+def interval_likelihood(design: Design, options: Options, fitted: LoadedLikelihood | None = None) -> IntervalLikelihood:
     """It also serves rows without entry times, for all that follows the fit. A `fitted` one is reused."""
     if isinstance(fitted, IntervalLikelihood):
         return fitted
     return IntervalLikelihood(design.matrix, *design.outcome, efron=options.ties == "efron")
 
 
-def likelihood_of(design: Design, options: Options) -> Likelihood:
+def likelihood_of(design: Design, options: Options) -> LoadedLikelihood:
     if design.entry is not None:
         return interval_likelihood(design, options)
     return CohortLikelihood(design.matrix, *design.outcome[:4], efron=options.ties == "efron")
@@ -45,7 +45,7 @@ def likelihood_of(design: Design, options: Options) -> Likelihood:
 
 def fit_design(
     schema: Schema, design: Design, options: Options, report: Callable[[float], None] = lambda _: None
-) -> tuple[Model, Likelihood]:
+) -> tuple[Model, LoadedLikelihood]:
     options.require_support(
         entry=design.entry is not None, strata=design.strata is not None, weights=design.weights is not None
     )
