@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -51,21 +52,23 @@ def in_turns(tasks, rounds):
     return seconds, peaks
 
 
-def forms_of(title, x, *y):
-    frame, model, rng = pd.DataFrame(x), CoxPH().fit(x, y), np.random.default_rng(0)
-    few, many = (np.column_stack([x, rng.integers(count, size=len(x))]) for count in (5, 10_000))
+def forms_of(title, x, *y, ties="breslow"):
+    def fit(given=x, strata=None):
+        return CoxPH(ties=ties, strata=strata).fit(given, y)
 
+    # By columns, as pandas reads a file. Before pandas 3, a frame made from `x` would be a view of its rows.
+    frame, model, rng = pd.DataFrame(np.asfortranarray(x)), fit(), np.random.default_rng(0)
+    stratified = {count: np.column_stack([x, rng.integers(count, size=len(x))]) for count in (5, 200, 10_000)}
     pools = ThreadpoolController()
 
     def on_all_cores():
         with pools.limit(limits=os.cpu_count()):
-            CoxPH().fit(x, y)
+            fit()
 
     tasks = {
-        "an array": lambda: CoxPH().fit(x, y),
-        "a pandas frame": lambda: CoxPH().fit(frame, y),
-        "5 strata": lambda: CoxPH(strata=-1).fit(few, y),
-        "10,000 strata": lambda: CoxPH(strata=-1).fit(many, y),
+        "an array": fit,
+        "a pandas frame": partial(fit, frame),
+        **{f"{count:,} strata": partial(fit, given, -1) for count, given in stratified.items()},
         "Harrell's C alone": lambda: model.score(x, y),
         f"an array, on {os.cpu_count()} threads": on_all_cores,
     }
@@ -77,7 +80,9 @@ def forms_of(title, x, *y):
 
 
 def forms():
-    forms_of("Correlated 1M", *load_cohort("correlated-1m"))
+    x, duration, event = load_cohort("correlated-1m")
+    forms_of("Correlated 1M", x, duration, event)
+    forms_of("Correlated 1M, Efron with times rounded up to 0.02", x, np.ceil(50 * duration), event, ties="efron")
     forms_of("1M x 20 with 70% events", *simulate(1_000_000, 20, 0.0, 0.3, 2701))
 
 
