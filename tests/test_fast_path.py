@@ -211,6 +211,14 @@ def test_both_paths_give_one_fit(name, ridge, monkeypatch):
         assert np.linalg.norm(fit.coef - expected.coef) <= fit.certificate.distance + expected.certificate.distance
 
 
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("effect", [0.05, 0.5])
+def test_a_heavy_tail_that_the_pilot_misses_causes_no_overflow(seed, effect):
+    column = np.random.default_rng(seed).lognormal(0, 3, ROWS)
+    likelihood = CohortLikelihood(with_column(column), TIME * np.exp(-np.minimum(effect * column, 9)), EVENT)
+    np.testing.assert_allclose(fast.fit_exactly(likelihood, 0.0).coef, fit_carefully(likelihood, 0.0).coef, rtol=1e-8)
+
+
 @pytest.mark.parametrize("distance", [1e-9, 1e-6, 1e-3])
 @pytest.mark.parametrize("ridge", [0.0, 0.2])
 def test_the_certificate_after_a_step_without_a_pass_is_true(distance, ridge):

@@ -12,14 +12,16 @@ from .exact import Fit, NoInformation, as_fit, fit_carefully, independent_column
 from .interface import FINAL, Likelihood
 from .objective import Objective, Point
 
-# The gradient's norm, in the inverse Hessian's, at which the pilot's fit takes its last step.
-ROUGH = 5e-2
+# The pilot's fit takes its last step from within this share of its sampling error, about sqrt(columns / rows).
+ROUGH = 0.5
 # Up to this variance of the linear predictor, the pilot's sampling error is like that at zero.
 MILD = 0.5
 # With fewer rows for each column, the start is too far off to spare a pass even without that error.
 LARGE_PILOT = 400
 # A first step that leaves more than this share of the gradient shows that the Hessian has changed on the way.
 SLOW = 0.03
+# A gradient this large, in the norm of the approximate Hessian, shows that to be singular.
+WILD = 1e4
 MAX_PASSES = 25
 
 
@@ -34,7 +36,7 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
         small, origin, _ = start_at_zero(pilot.quickest(), ridge)
     except NoInformation:
         return None
-    near = newton(small, origin, ROUGH)
+    near = newton(small, origin, ROUGH * np.sqrt(len(origin.beta) / pilot.rows))
     # A column that the pilot finds redundant may not be so among all the rows.
     if not small.kept.all() and not np.array_equal(start_at_zero(likelihood, ridge)[0].kept, small.kept):
         return None
@@ -42,7 +44,8 @@ def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit
     objective = Objective(likelihood, ridge, small.kept)
     if pilot.rows >= LARGE_PILOT * len(near.beta):
         near = _less_sampling_error(near, origin, objective)
-    here = _quasi_newton(objective, near.beta + small.step(near), near.objective.hessian)
+    with np.errstate(over="ignore", invalid="ignore"):
+        here = _quasi_newton(objective, near.beta + small.step(near), near.objective.hessian)
     if here is None or (ridge == 0 and not independent_columns(here.objective.hessian, np.zeros(1)).all()):
         return None
     here = newton(objective, here, FINAL)
@@ -75,9 +78,12 @@ def _quasi_newton(objective: Objective, beta: Floats, hessian: Floats) -> Point 
     for passes in range(MAX_PASSES):
         step = -inverse @ here.objective.gradient
         decrement = float(np.sqrt(abs(step @ here.objective.gradient)))
-        if decrement <= FINAL:
+        if not decrement < WILD:
+            return None
+        # So quick an arrival shows that the Hessian hardly changes. Otherwise the covariance gains from one more step.
+        if decrement <= FINAL and passes <= 2:
             break
-        last = decrement * min(1.0, 2 * decrement / previous if previous else 1.0) <= FINAL
+        last = decrement <= FINAL or 2 * decrement**2 <= FINAL * previous
         there = objective.at(here.beta + step, hessian=last)
         if not objective.is_no_worse(there, here):
             return None

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats, Ints, segment_lengths, segmented_cumsum, weighted_gram
 from .sweep import Sweep
 
-# There are about this many groups, and more for each stratum.
+# There are about this many groups, and more for each stratum, up to a limit.
 GROUPS, GROUPS_IN_A_STRATUM, MAX_GROUPS = 256, 32, 4096
 # With more strata, the groups cost as much as the passes that they save.
 MAX_STRATA = 1500
@@ -15,7 +15,7 @@ class Groups:
     """`strata` are the first bins of the strata."""
 
     def __init__(self, bins: int, strata: Ints) -> None:
-        step = -(-bins // (min(GROUPS + GROUPS_IN_A_STRATUM * len(strata), MAX_GROUPS)))
+        step = -(-bins // min(GROUPS + GROUPS_IN_A_STRATUM * len(strata), MAX_GROUPS))
         # The smallest risk sets differ most, so the groups begin with single bins, and double.
         early = strata[:, None] + (1 << np.arange(step.bit_length() + 1)) - 1
         self._firsts = np.union1d(early[early < bins], np.arange(0, bins, step))

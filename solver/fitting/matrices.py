@@ -103,6 +103,7 @@ class Matrix(ABC):
 
     def rough_moments(self, weights: Floats, labels: Ints, count: int) -> tuple[Floats, Floats]:
         """The weighted Gram product, and the weighted sum of each label's rows, in float32."""
+        # Each block has a table of sums of its own, so it must have far more rows than that.
         step = max(2 * long_rows(self.shape[1]), 8 * count)
 
         def of_part(part: slice) -> tuple[Floats, Floats]:
