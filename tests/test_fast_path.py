@@ -171,6 +171,17 @@ def test_the_radix_sort_is_a_sort(seed, scale, digits, outlier):
     assert list(is_new) == [True, *((-np.diff(time[order]) > tolerance) | (np.diff(strata[order]) > 0))]
 
 
+@pytest.mark.parametrize("count", [1, 2, 30])
+@pytest.mark.parametrize("stray", [False, True])
+def test_heavy_ties_are_sorted_in_one_step_unless_two_times_share_a_cell(count, stray, monkeypatch):
+    time, strata, full_sorts = np.ceil(9 * TIME), np.arange(ROWS) % count, []
+    time[1] += 1e-9 * stray
+    monkeypatch.setattr(ordering, "_sort", lambda keys, sort=ordering._sort: full_sorts.append(1) or sort(keys))
+    order = sort_rows(time, strata if count > 1 else None, 0.0, np.arange(ROWS) == 1)[0]
+    assert bool(full_sorts) == stray
+    np.testing.assert_array_equal(order, np.lexsort((np.arange(ROWS) == 1, -time, strata)))
+
+
 FIRST = np.arange(ROWS) == np.argmin(np.where(EVENT, TIME, np.inf))
 COHORTS = {
     "plain": (True, {}),

@@ -12,7 +12,7 @@ CHUNK_ROWS = 60_000
 MAX_CHUNKS = 255
 SAMPLE_ROWS = 1000
 # One more bit marks the rows that go behind.
-KEYS = 2**31
+KEYS, CELLS = 2**31, 2**15
 
 
 def falling_order(time: Floats, tolerance: float, behind: Bools | None, strata: Ints | None) -> tuple[Ints, Bools]:
@@ -27,6 +27,12 @@ def falling_order(time: Floats, tolerance: float, behind: Bools | None, strata: 
         order = np.argsort(-time) if strata is None else np.lexsort((-time, strata))
         return order, _steps_down(time[order], tolerance)
     places, widths = top - time, np.array([KEYS])
+    if (tied := _tied_order(places, span, behind, strata)) is not None:
+        falling = time.take(tied)
+        rises = np.flatnonzero(falling[1:] > falling[:-1])
+        # The times may rise only where a stratum begins. Otherwise two of them shared a cell.
+        if not len(rises) or (strata is not None and (strata[tied[rises]] != strata[tied[rises + 1]]).all()):
+            return tied, _steps_down(falling, tolerance)
     if strata is None:
         places *= (KEYS - 2) / span
     else:
@@ -38,16 +44,27 @@ def falling_order(time: Floats, tolerance: float, behind: Bools | None, strata: 
     keys <<= 1
     if behind is not None:
         keys |= behind
-    gaps = np.diff(np.sort(keys[:: len(keys) // SAMPLE_ROWS] >> 1))
-    if strata is None and np.count_nonzero(gaps) == np.count_nonzero(gaps >> 16) < 0.95 * len(gaps):
-        # Heavy ties, which half the bits tell apart. If they do not for all rows, the full sort follows.
-        order = np.argsort((keys >> 16 & 0xFFFE | keys & 1).astype(np.uint16), kind="stable")
-        falling = time.take(order, out=places, mode="clip")
-        if not (falling[1:] > falling[:-1]).any():
-            return order, _steps_down(falling, tolerance)
     order = _sort(keys)
     keys >>= 1
     return order, _settle(order, keys, time, tolerance, int(min(tolerance / span, 1) * widths.max()) + 2)
+
+
+def _tied_order(places: Floats, span: float, behind: Bools | None, strata: Ints | None) -> Ints | None:
+    """The order by cells of the `span`, where a sample shows heavy ties which those tell apart."""
+    scale, sample = (CELLS - 1) / span, np.sort(places[:: len(places) // SAMPLE_ROWS])
+    distinct = len(np.unique(sample))
+    if distinct > 0.95 * len(sample) or distinct > len(np.unique((sample * scale).astype(np.uint16))):
+        return None
+    cells = np.multiply(places, scale, out=np.empty(len(places), np.uint16), casting="unsafe")
+    cells <<= 1
+    if behind is not None:
+        cells |= behind
+    if strata is None:
+        return np.argsort(cells, kind="stable")
+    numbers = np.cumsum(np.bincount(cells) > 0)
+    if numbers[-1] * strata.max() > 4 * len(cells):
+        return None
+    return counting_order(numbers.take(cells) + strata * numbers[-1])
 
 
 def _steps_down(falling: Floats, tolerance: float) -> Bools:
