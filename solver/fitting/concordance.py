@@ -45,7 +45,7 @@ def concordance(layout: Layout, scores: Floats, weights: Floats | None = None, l
         keys, masses = np.append(keys, 2 * last[leaving]), np.append(masses, -masses[leaving])
         scores, strata = np.append(scores, scores[leaving]), np.append(strata, strata[leaving])
         by_key = counting_order(keys)
-        keys, masses, scores, strata = (part.take(by_key) for part in (keys, masses, scores, strata))
+        keys, masses, scores, strata = keys[by_key], masses[by_key], scores[by_key], strata[by_key]
 
     # The scores fall, and so do the strata, so that no pair from two strata rises.
     by_score, starts, is_new = sort_rows(scores, strata if len(layout.strata_starts) > 1 else None, 0.0)
@@ -61,7 +61,7 @@ def concordance(layout: Layout, scores: Floats, weights: Floats | None = None, l
     comparable, tied = _pairs_within(starts, keys, masses), 0.0
     if not is_new.all():
         # Equal scores are ranked so that they do not rise, and are counted apart.
-        in_scores = counting_order(np.cumsum(is_new, dtype=places.dtype).take(places))
+        in_scores = counting_order(np.cumsum(is_new, dtype=np.intp).take(places))
         own_masses = None if masses is None else masses.take(in_scores)
         tied = _pairs_within(np.flatnonzero(is_new), keys.take(in_scores), own_masses)
         places[in_scores] = np.arange(len(keys), dtype=places.dtype)
@@ -76,7 +76,7 @@ def _pairs_within(starts: Ints, keys: Ints, masses: Floats | None) -> float:
     runs = np.flatnonzero(is_new)
     first_runs = np.searchsorted(runs, starts)
     if masses is None:
-        own = segment_lengths(runs, len(keys))
+        own = segment_lengths(runs, len(keys)).astype(float)
         before = (runs - np.repeat(starts, segment_lengths(first_runs, len(runs)))).astype(float)
     else:
         own = np.add.reduceat(masses, runs)

@@ -109,7 +109,8 @@ class Matrix(ABC):
         def of_part(part: slice) -> tuple[Floats, Floats]:
             gram, sums = np.zeros((self.shape[1], self.shape[1])), np.zeros((count, self.shape[1]))
             for own in (slice(begin, min(begin + step, part.stop)) for begin in range(part.start, part.stop, step)):
-                rows, short = self.rows(own, np.float32), weights[own].astype(np.float32)
+                rows = self.rows(own, np.float32)
+                short = weights[own].astype(rows.dtype)
                 gram += weighted_gram(rows, short)
                 sums += _adding(short, labels[own], count) @ rows
             return gram, sums
