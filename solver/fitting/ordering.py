@@ -51,7 +51,7 @@ def falling_order(time: Floats, tolerance: float, behind: Bools | None, strata: 
 
 def _tied_order(places: Floats, span: float, behind: Bools | None, strata: Ints | None) -> Ints | None:
     """The order by cells of the `span`, where a sample shows heavy ties which those tell apart."""
-    scale, sample = (CELLS - 1) / span, np.sort(places[:: len(places) // SAMPLE_ROWS])
+    scale, sample = (CELLS - 1) / span, places[:: len(places) // SAMPLE_ROWS]
     distinct = len(np.unique(sample))
     if distinct > 0.95 * len(sample) or distinct > len(np.unique((sample * scale).astype(np.uint16))):
         return None

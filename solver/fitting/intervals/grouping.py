@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Floats, Ints, run_length
+from ...arrays import Floats, Ints, index_type, run_length
 
 
 class Grouping:
     """Entries (cell, row), kept by cell. `rows` has each entry's row, and `sizes` counts each cell's entries."""
 
     def __init__(self, cells: Ints, rows: Ints, shape: tuple[int, int]) -> None:
-        index = np.int32 if max(*shape, len(rows)) < 2**31 else np.int64
+        index = index_type(max(*shape, len(rows)))
         pattern = csr_array((np.ones(len(rows), dtype=bool), (cells.astype(index), rows.astype(index))), shape=shape)
         self.rows: Ints = pattern.indices
         self._edges, self._width = pattern.indptr, shape[1]
