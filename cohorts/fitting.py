@@ -59,7 +59,7 @@ def fit_design(
             fit = fit_wide(cohort, design.x, lambda x: likelihood_of(design.with_array(x), options), options.ridge)
         else:
             fit = fit_exactly(cohort, options.ridge)
-    model = Model(schema, fit, cohort.baseline(fit.coef), options)
+    model = Model(schema, fit, cohort.baseline(fit.coef), options, merged_times=design.merged_times)
     if not options.robust and design.clusters is None:
         return model, cohort
     cohort = interval_likelihood(design, options, cohort)

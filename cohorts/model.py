@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral, Real
 
 import numpy as np
@@ -11,7 +12,9 @@ from ..solver.arrays import Floats
 from ..solver.fitting.baseline import Baseline
 from ..solver.fitting.covariance import Covariance, Factored
 from ..solver.fitting.exact import Fit
+from ..solver.fitting.ties import snap
 from .errors import InputError
+from .limits import MAX_SIZE
 from .schema.applying import Schema
 from .schema.kinds import Category
 
@@ -74,13 +77,17 @@ class Robust:
 
 @dataclass(frozen=True)
 class Model:
-    """The baseline's strata are the schema's, in the same order."""
+    """The baseline's strata are the schema's, in the same order.
+
+    `merged_times` is the design's, or None in a model that a release stored without counting them.
+    """
 
     schema: Schema
     fit: Fit
     baseline: Baseline
     options: Options
     robust: Robust | None = None
+    merged_times: int | None = 0
 
     def with_sandwich(self, covariance: Covariance, units: int) -> "Model":
         """A diverging coefficient's scores vanish, so its sandwich would be tiny. It gets NaN, as one left out does."""
@@ -103,15 +110,15 @@ class Model:
         """There is one empty label without strata."""
         return ("",) if self.schema.strata is None else self.schema.strata.labels
 
+    @cached_property
+    def _failure_times(self) -> Floats:
+        return np.unique(self.baseline.times)
+
     def comparable_times(self, times: Floats, bits: int) -> Floats:
-        """Where the fit's times or these were stored in fewer than 64 `bits`, they are compared at that precision."""
-        fitted_bits = self.schema.time.bits
-        with np.errstate(over="ignore", invalid="ignore"):
-            if bits < fitted_bits:
-                times = times + np.nan_to_num(np.abs(np.spacing(times.astype(f"float{bits}")))) / 2
-            elif fitted_bits < bits:
-                times = times.astype(f"float{fitted_bits}").astype(float)
-        return times
+        """Times to predict at, stored in this many `bits`, are tied with the failure times as an entry would be."""
+        if self.schema.exact_times:
+            return times
+        return snap(np.clip(times, -2 * MAX_SIZE, 2 * MAX_SIZE), self._failure_times, min(bits, self.schema.time.bits))
 
     @property
     def covariance(self) -> Covariance:

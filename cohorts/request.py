@@ -38,6 +38,7 @@ class Request:
     encoding: str | None = None
     sheet: str | None = None
     wide: bool = False
+    exact_times: bool = False
 
     @property
     def roles(self) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Hashable, Mapping
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,20 @@ from . import inputs
 from .cohorts.errors import InputError
 from .cohorts.fitting import likelihood_of, needing_information
 from .cohorts.model import Options
+from .cohorts.schema.columns import Rules
 from .estimator import FitWarning
 from .solver.arrays import Floats
 from .solver.fitting import certificate
 from .solver.fitting.certificate import Certificate, Curvature
 from .solver.fitting.exact import start_at_zero
 from .solver.fitting.objective import Objective
+
+
+@dataclass(frozen=True)
+class CertificateOfCoefficients(Certificate):
+    """It holds for the times as they were tied, and `merged_times` counts the distinct values that this changed."""
+
+    merged_times: int
 
 
 def certify(
@@ -28,7 +37,8 @@ def certify(
     *,
     strata: Hashable | list[Hashable] | None = None,
     sample_weight: Any = None,
-) -> Certificate | None:
+    exact_times: bool = False,
+) -> CertificateOfCoefficients | None:
     """Bounds on how far `coef` is from the exact optimum: `distance`, `gap` and `standard_errors`.
 
     The other arguments are those of `CoxPH` and its `fit`. `coef` has one number for each of the model's columns, in
@@ -38,7 +48,8 @@ def certify(
     options = Options(ridge, ties)
     if type(X).__module__.startswith("dask"):
         raise InputError("certify works in memory. Pass X.compute().")
-    schema, design, features, _, doubts = inputs.read_training(X, y, sample_weight, strata=strata, ridge=ridge)
+    rules = Rules(shrunk=ridge > 0, exact_times=exact_times)
+    schema, design, features, _, doubts = inputs.read_training(X, y, sample_weight, rules, strata=strata)
     beta, cohort = _coefficients(coef, schema.names, named=features.textual), likelihood_of(design, options)
     with needing_information():
         objective = start_at_zero(cohort, float(ridge))[0]
@@ -56,7 +67,7 @@ def certify(
         )
     for doubt in doubts:
         warnings.warn(doubt, FitWarning, stacklevel=2)
-    return found
+    return found and CertificateOfCoefficients(**asdict(found), merged_times=design.merged_times)
 
 
 def _certificate(objective: Objective, beta: Floats) -> Certificate | None:

@@ -56,6 +56,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
     cluster : in the same way, the column that says which rows belong together. It implies robust errors.
     robust : whether the standard errors are the sandwich's, as sampling weights need, and not the model's.
     reference : for a categorical column, the level that the others are compared with, as {column: level}.
+    exact_times : whether only equal times are tied. By default, so are those whose difference rounding explains.
     tol : the softplus method stops when it is certified within this many standard errors.
     random_state : the softplus method's seed, a NumPy generator, or None for a fresh seed.
 
@@ -65,6 +66,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         A redundant column has the coefficient 0 and the standard error NaN.
     model_standard_errors_ : the model-based ones, also where the others are robust.
     log_likelihood_, likelihood_ratio_test_ : the partial log-likelihood, and a dict of statistic, df and p.
+    merged_times_ : how many distinct times and entries were changed, to tie them with another.
     certificate_ : bounds `distance`, `gap` and `standard_errors`; None where none can be given.
     """
 
@@ -78,6 +80,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         cluster: Hashable | None = None,
         robust: bool = False,
         reference: Mapping[Any, Any] | None = None,
+        exact_times: bool = False,
         tol: float = 0.1,
         random_state: int | np.random.RandomState | np.random.Generator | None = 0,
     ) -> None:
@@ -88,6 +91,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         self.cluster = cluster
         self.robust = robust
         self.reference = reference
+        self.exact_times = exact_times
         self.tol = tol
         self.random_state = random_state
 
@@ -98,13 +102,14 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         """
         options = Options(self.ridge, self.ties, self.method, self.tol, self._seed(), self.robust)
         options.require_support(strata=self.strata is not None, weights=sample_weight is not None)
+        rules = Rules(shrunk=options.ridge > 0, exact_times=self.exact_times)
         if _is_dask(X):
             require_dask()
             from .outofcore.frames import fit_frame
 
-            fitted, doubts = fit_frame(X, y, sample_weight, self.strata, self.cluster, self.reference, options)
+            fitted, doubts = fit_frame(X, y, sample_weight, self.strata, self.cluster, self.reference, rules, options)
         else:
-            fitted, doubts = self._fit_in_memory(X, y, sample_weight, options)
+            fitted, doubts = self._fit_in_memory(X, y, sample_weight, rules, options)
         _warn([*doubts, *fitted.model.warnings()])
         self._keep(fitted)
         return self
@@ -115,16 +120,12 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
             return int.from_bytes((state or np.random.default_rng()).bytes(4)) if self.method == "softplus" else 0
         return state
 
-    def _fit_in_memory(self, X: Any, y: Any, sample_weight: Any, options: Options) -> tuple[Fitted, list[str]]:
+    def _fit_in_memory(
+        self, X: Any, y: Any, sample_weight: Any, rules: Rules, options: Options
+    ) -> tuple[Fitted, list[str]]:
+        rules = replace(rules, wide=rules.shrunk and options.method == "newton")
         schema, design, features, roles, doubts = inputs.read_training(
-            X,
-            y,
-            sample_weight,
-            strata=self.strata,
-            cluster=self.cluster,
-            reference=self.reference,
-            ridge=options.ridge,
-            wide=options.ridge > 0 and options.method == "newton",
+            X, y, sample_weight, rules, strata=self.strata, cluster=self.cluster, reference=self.reference
         )
         return Fitted(fit_design(schema, design, options)[0], features, roles), doubts
 
@@ -146,6 +147,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
             "log_likelihood_": model.fit.log_likelihood,
             "likelihood_ratio_test_": model.likelihood_ratio_test(),
             "certificate_": model.fit.certificate,
+            "merged_times_": model.merged_times,
             "n_features_in_": len(features.names),
             **({"feature_names_in_": np.array(features.names, dtype=object)} if features.textual else {}),
         }
@@ -195,7 +197,8 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
 
     def _design(self, columns: Columns, y: Any, sample_weight: Any) -> tuple[Design, Bools]:
         """Of rows with an outcome of their own, and which of them it uses."""
-        columns, rules = inputs.with_outcome(columns, y, sample_weight), Rules()
+        columns = inputs.with_outcome(columns, y, sample_weight)
+        rules = Rules(exact_times=self._fitted.model.schema.exact_times)
         outcome = decide_outcome(survey(replace(columns, covariates={}), rules), rules).required_schema()
         schema = replace(outcome, covariates=self._fitted.model.schema.covariates)
         return schema.design(columns, rules), columns.used(rules)

@@ -1,6 +1,7 @@
 """What users pass to the estimator, as the columns that a schema reads. Nothing that they pass is changed."""
 
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,18 +68,21 @@ def open_x(data: Any, *, has_labels: bool) -> Given:
     return Given(features, frame, None if array.dtype.kind == "O" or np.ma.is_masked(array) else array)
 
 
-def rules_for(features: Features, roles: Roles, reference: Any, ridge: float, *, wide: bool = False) -> Rules:
+def rules_for(features: Features, roles: Roles, reference: Any, rules: Rules) -> Rules:
+    """The `rules`, checked, and with the reference levels."""
+    if not isinstance(rules.exact_times, bool | np.bool_):
+        raise InputError(f"exact_times must be True or False, not {rules.exact_times!r}.")
     if not isinstance(reference, Mapping | None):
         raise InputError(
             f"reference must be a dict from column to level, such as {{'arm': 'placebo'}}, not {reference!r}."
         )
-    if complaint := width_complaint(len(features.names) - len(set(roles.values())), column_limit(wide=wide)):
+    if complaint := width_complaint(len(features.names) - len(set(roles.values())), column_limit(wide=rules.wide)):
         raise InputError(complaint)
     levels = {features.position(column, "reference"): level for column, level in (reference or {}).items()}
     if levels.keys() & roles.values():
         raise InputError("The strata and the cluster are no covariate, so they have no reference level.")
     references = {features.names[place]: level for place, level in levels.items()}
-    return Rules(references=references, shrunk=ridge > 0, wide=wide)
+    return replace(rules, references=references, exact_times=bool(rules.exact_times))
 
 
 def x_columns(
@@ -239,16 +243,15 @@ def read_training(
     X: Any,
     y: Any,
     sample_weight: Any,
+    rules: Rules,
     *,
     strata: Any,
-    ridge: float,
     cluster: Hashable | None = None,
     reference: Any = None,
-    wide: bool = False,
 ) -> Training:
     given = open_x(X, has_labels=strata is not None or cluster is not None)
     roles = roles_in(given.features, strata, cluster)
-    rules = rules_for(given.features, roles, reference, ridge, wide=wide)
+    rules = rules_for(given.features, roles, reference, rules)
     columns = with_outcome(x_columns(given, given.features, roles, plain=not rules.references), y, sample_weight)
     decision = decide(survey(columns, rules), rules)
     schema, warnings = decision.required_schema(), [*index_warnings(X, y, sample_weight), *decision.warnings]

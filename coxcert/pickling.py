@@ -1,7 +1,8 @@
 """A fitted `CoxPH` as versioned plain data, so that a pickle names no class but `CoxPH` and outlives any refactoring.
 
-Format 3 holds dicts, lists, texts, numbers and bytes. Format 2 had one strata column at most, and no entry, cluster or
-robust errors. Format 1 was the estimator's attributes, with their classes.
+Format 4 holds dicts, lists, texts, numbers and bytes. Format 3 tied times by one tolerance, and did not count them.
+Format 2 had one strata column at most, and no entry, cluster or robust errors. Format 1 was the estimator's attributes,
+with their classes.
 """
 
 from dataclasses import asdict, fields
@@ -23,7 +24,7 @@ from .solver.fitting.certificate import Certificate
 from .solver.fitting.covariance import Factored
 from .solver.fitting.exact import Fit
 
-FORMAT = 3
+FORMAT = 4
 State = dict[str, Any]
 
 
@@ -68,6 +69,8 @@ def to_plain(fitted: Fitted) -> State:
             "columns": [_record(kind) for kind in schema.strata.columns],
             "combinations": schema.strata.combinations,
         },
+        "exact_times": schema.exact_times,
+        "merged_times": model.merged_times,
         "robust": _record(model.robust),
         "fit": {**(_record(model.fit) or {}), "certificate": _record(model.fit.certificate)},
         "baseline": _record(model.baseline),
@@ -85,11 +88,13 @@ def from_plain(stored: State) -> Fitted:
         entry=stored["entry"] and Number(**stored["entry"]),
         cluster=stored["cluster"] and Cluster(**stored["cluster"]),
         weights=stored["weights"] and Number(**stored["weights"]),
+        exact_times=stored["exact_times"],
     )
     fit = _arrays(stored["fit"])
     fit["certificate"] = fit["certificate"] and Certificate(**fit["certificate"])
     robust = stored["robust"] and Robust(**_arrays(stored["robust"]))
-    model = Model(schema, Fit(**fit), Baseline(**_arrays(stored["baseline"])), Options(**stored["options"]), robust)
+    baseline, options = Baseline(**_arrays(stored["baseline"])), Options(**stored["options"])
+    model = Model(schema, Fit(**fit), baseline, options, robust, stored["merged_times"])
     return Fitted(model, Features(**stored["features"]), stored["roles"])
 
 
@@ -101,7 +106,16 @@ def current(state: State) -> State:
         raise InputError(
             f"This CoxPH was pickled in format {state['format']}; this coxcert reads up to {FORMAT}. Upgrade it."
         )
-    return _from_format_2(state) if state["format"] == 2 else state
+    for migrate in (_from_format_2, _from_format_3)[state["format"] - 2 :]:
+        state = migrate(state)
+    return state
+
+
+def _from_format_3(state: State) -> State:
+    if (fitted := state["fitted"]) is not None:
+        baseline = {name: value for name, value in fitted["baseline"].items() if name != "tolerance"}
+        fitted = fitted | {"baseline": baseline, "exact_times": False, "merged_times": None}
+    return {"format": 4, "attributes": {"exact_times": False} | state["attributes"], "fitted": fitted}
 
 
 def _from_format_2(state: State) -> State:

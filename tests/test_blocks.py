@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coxcert.solver.fitting.blocks import Block, Columns
-from coxcert.solver.fitting.layout import tie_tolerance
 from coxcert.solver.fitting.likelihood import CohortLikelihood
 from coxcert.solver.fitting.partitioned import PartitionedLikelihood
 
@@ -17,20 +16,20 @@ from coxcert.solver.fitting.partitioned import PartitionedLikelihood
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 400]))
 def test_any_cut_into_blocks_gives_the_same_pass(seed, efron, stretch):
     rng = np.random.default_rng(seed)
-    time = rng.integers(1, rng.choice([2, 5, 60]), size=40) * (1 + 1e-15 * rng.integers(3, size=40))
+    time = rng.integers(1, rng.choice([2, 5, 60]), size=40) + 0.0
     event, strata = np.append(True, rng.random(39) < rng.random()), rng.integers(rng.choice([1, 3, 15]), size=40)
     rows, beta = (
         Columns(rng.normal(size=(40, 2)), time, event, strata, rng.uniform(0.5, 2, 40)),
         stretch * np.array([0.7, -0.4]),
     )
     cuts = np.split(np.lexsort((-time, strata)), np.sort(rng.integers(41, size=rng.integers(12))))
-    blocks = [Block(rows.take(rng.permutation(cut)), tie_tolerance(time), efron) for cut in cuts]
+    blocks = [Block(rows.take(rng.permutation(cut)), efron) for cut in cuts]
 
     def map_blocks(functions):
         return [function(block) for function, block in zip(functions, blocks, strict=True)]
 
     whole = CohortLikelihood(*rows, efron=efron)
-    parts = PartitionedLikelihood(map_blocks, len(blocks), 40, tie_tolerance(time), efron, None)
+    parts = PartitionedLikelihood(map_blocks, len(blocks), 40, efron, None)
     assert parts.total_weight == pytest.approx(whole.total_weight)
     for ours, expected in zip(parts.evaluate(beta), whole.evaluate(beta), strict=True):
         np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-9)
@@ -38,10 +37,8 @@ def test_any_cut_into_blocks_gives_the_same_pass(seed, efron, stretch):
 
 
 def in_blocks(rows, count):
-    blocks = [Block(rows.take(cut), 0.0, False) for cut in np.array_split(np.arange(len(rows.x)), count)]
-    return PartitionedLikelihood(
-        lambda functions: list(map(call, functions, blocks)), count, len(rows.x), 0.0, False, None
-    )
+    blocks = [Block(rows.take(cut), False) for cut in np.array_split(np.arange(len(rows.x)), count)]
+    return PartitionedLikelihood(lambda functions: list(map(call, functions, blocks)), count, len(rows.x), False, None)
 
 
 @pytest.mark.parametrize("place", range(12))
@@ -64,12 +61,3 @@ def test_merged_jumps_keep_each_stratums_hazard(stride):
         np.testing.assert_allclose(
             *(own.cumulative_hazard(stratum, np.zeros(1), times + 99) for own in (merged, whole))
         )
-
-
-@pytest.mark.parametrize("cut", range(1, 8))
-def test_a_chain_of_nearly_equal_times_is_one_tie_across_blocks(cut):
-    time = np.array([9, 5.6, 5.45, 5.3, 5.15, 5.0, 2, 1])
-    rows = Columns(np.arange(8.0)[:, None], time, np.ones(8, bool), np.zeros(8, int), np.ones(8))
-    blocks = [Block(rows.take(own), 0.2, False) for own in (slice(cut), slice(cut, None))]
-    parts = PartitionedLikelihood(lambda functions: list(map(call, functions, blocks)), 2, 8, 0.2, False, None)
-    assert parts.null_value() == pytest.approx(np.log(6**5 * 7 * 8))

@@ -164,11 +164,10 @@ def test_the_radix_sort_is_a_sort(seed, scale, digits, outlier):
     strata = rng.geometric(rng.choice([1, 0.5, 0.001]), 3000)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ordering, "CHUNK_ROWS", 300 if seed % 2 else 3000)
-        tolerance = rng.choice([0, 1e-8, 1e-3, 9]) * scale
-        order, _, is_new = sort_rows(time, strata if strata.max() > 1 else None, tolerance, rng.random(3000) < 0.5)
+        order, _, is_new = sort_rows(time, strata if strata.max() > 1 else None, rng.random(3000) < 0.5)
     assert len(set(order)) == 3000
     assert list(zip(strata[order], -time[order], strict=True)) == sorted(zip(strata, -time, strict=True))
-    assert list(is_new) == [True, *((-np.diff(time[order]) > tolerance) | (np.diff(strata[order]) > 0))]
+    assert list(is_new) == [True, *((-np.diff(time[order]) > 0) | (np.diff(strata[order]) > 0))]
 
 
 @pytest.mark.parametrize("count", [1, 2, 30])
@@ -177,7 +176,7 @@ def test_heavy_ties_are_sorted_in_one_step_unless_two_times_share_a_cell(count, 
     time, strata, full_sorts = np.ceil(9 * TIME), np.arange(ROWS) % count, []
     time[1] += 1e-9 * stray
     monkeypatch.setattr(ordering, "_sort", lambda keys, sort=ordering._sort: full_sorts.append(1) or sort(keys))
-    order = sort_rows(time, strata if count > 1 else None, 0.0, np.arange(ROWS) == 1)[0]
+    order = sort_rows(time, strata if count > 1 else None, np.arange(ROWS) == 1)[0]
     assert bool(full_sorts) == stray
     np.testing.assert_array_equal(order, np.lexsort((np.arange(ROWS) == 1, -time, strata)))
 

@@ -109,15 +109,6 @@ def test_a_certificate_covers_the_references_optimum(cohort, ties, ridge):
         )
 
 
-def test_an_entry_within_round_off_of_a_failure_time_is_at_that_time():
-    x, time, event = np.array([[0.0], [1], [3]]), np.array([0.1 + 0.2, 1, 2]), np.array([True, True, False])
-    near, exact, before = (
-        IntervalLikelihood(x, time, event, entry=np.array([0, start, 0])).evaluate(np.ones(1)).value
-        for start in (0.3, 0.1 + 0.2, 0.2999)
-    )
-    assert near == exact < before
-
-
 @pytest.mark.parametrize("efron", [False, True])
 def test_a_large_cohort_cut_into_pieces_has_its_own_fit_by_the_fast_path(efron, monkeypatch):
     x, time, event = simulate(9000, 3, 0.5, 0.3, 0)

@@ -92,9 +92,9 @@ def test_every_pass_has_the_same_sizes_reach_and_null_loss(seed, block_size):
         x, time, event, 0 * event if strata is None else strata, 1 + 0 * time if weights is None else weights
     )
     cuts = np.split(np.lexsort((-time, filled.strata)), np.sort(rng.integers(41, size=4)))
-    blocks = [Block(filled.take(cut), 1e-9, efron) for cut in cuts]
+    blocks = [Block(filled.take(cut), efron) for cut in cuts]
     whole = CohortLikelihood(*cohort, efron=efron)
-    parts = PartitionedLikelihood(lambda functions: list(map(call, functions, blocks)), 5, 40, 1e-9, efron, None)
+    parts = PartitionedLikelihood(lambda functions: list(map(call, functions, blocks)), 5, 40, efron, None)
     fresh, used, stale = (whole.quickest() for _ in range(3))
     used.evaluate(beta, hessian=False)
     stale.evaluate(2 * beta, hessian=False)

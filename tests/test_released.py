@@ -117,8 +117,8 @@ def test_a_pickle_is_versioned_plain_data():
     np.testing.assert_array_equal(copy.predict_survival(rows, [20, 100]), model.predict_survival(rows, [20, 100]))
     model.coef_ = np.zeros(2)
     assert not pickle.loads(pickle.dumps(model)).predict(rows).any()
-    with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
-        CoxPH().__setstate__(model.__getstate__() | {"format": 4})
+    with pytest.raises(ValueError, match=r"format 5.*Upgrade"):
+        CoxPH().__setstate__(model.__getstate__() | {"format": 5})
 
 
 @pytest.mark.parametrize("module", ["checks.refresh_starts", "reports.statements_page"])

@@ -26,14 +26,14 @@ def test_any_boundaries_give_the_whole_cohorts_numbers(cohort, seed, efron, stre
     rng, count, beta = np.random.default_rng(seed), len(cohort.time), stretch * np.array([0.7, -0.4])
     strata = np.unique(cohort.strata, return_inverse=True)[1] * (seed % 3 > 0)
     entry = cohort.entry if seed % 4 else np.full(count, NO_ENTRY)
-    time = cohort.time * (1 + 1e-15 * rng.integers(3, size=count))
+    time = cohort.time
     whole = IntervalLikelihood(cohort.X, time, cohort.event, strata, cohort.weights, entry, efron=efron)
 
     rows = Columns(cohort.X - whole.centre, time, cohort.event, strata, cohort.weights)
     boundaries = np.sort(rng.choice(np.append(order_keys(strata, time), order_keys(strata, entry)), rng.integers(9)))
-    placed, homes = place(boundaries, rows, entry, np.column_stack([np.arange(count)] * 2), 1e-9)
-    windows = [Window(placed[homes == home], 1e-9, efron) for home in range(len(boundaries) + 1)]
-    parts = WindowedLikelihood(lambda tasks: list(map(call, tasks, windows)), boundaries, count, 1e-9, efron, None)
+    placed, homes = place(boundaries, rows, entry, np.column_stack([np.arange(count)] * 2))
+    windows = [Window(placed[homes == home], efron) for home in range(len(boundaries) + 1)]
+    parts = WindowedLikelihood(lambda tasks: list(map(call, tasks, windows)), boundaries, count, efron, None)
 
     def assert_same(ours, expected):
         np.testing.assert_allclose(ours, expected, rtol=1e-9, atol=1e-9)

@@ -12,7 +12,6 @@ import numpy as np
 from ...solver.arrays import Floats
 from ...solver.fitting.interface import Likelihood
 from ...solver.fitting.intervals.likelihood import IntervalLikelihood
-from ...solver.fitting.layout import TIME_TOLERANCE
 from ...solver.fitting.likelihood import CohortLikelihood
 from ...theory.reference.partial_likelihood import PartialLikelihood
 from . import drawing
@@ -94,10 +93,14 @@ def _optimum(case: Case, efron: bool) -> Optimum:
     return estimate._replace(coef=np.array(coef, dtype=float))
 
 
+# R's survival ties times that are closer than this, or than this share of the mean time.
+R_TIME_TOLERANCE = 2.0**-26
+
+
 def _is_well_posed(case: Case) -> bool:
     times = np.unique(case.time if case.entry is None else [case.time, case.entry])
-    # R would tie these times, and so would our fit; the reference would not.
-    if (np.diff(times) <= 2 * TIME_TOLERANCE * max(1.0, float(case.time.mean()))).any():
+    # R would tie these times, and so may other fitters; the reference would not.
+    if (np.diff(times) <= 2 * R_TIME_TOLERANCE * max(1.0, float(case.time.mean()))).any():
         return False
     return all(_estimate(case, _rule(case, ties)) is not None for ties in ("breslow", "efron"))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...solver.arrays import Bools, Floats, Ints, slices
 from ...solver.fitting.matrices import ColumnMajor, Matrix, RowMajor
+from ...solver.fitting.ties import NO_MERGES, Merges, rounding_merges
 from ..errors import InputError, Problem, refuse
 from ..limits import require_memory
 from .columns import Columns, Rules
@@ -19,7 +20,10 @@ BLOCK_ROWS = 4096
 
 @dataclass(frozen=True)
 class Design:
-    """Rows that are ready to fit. `strata` are codes of the schema's levels."""
+    """Rows that are ready to fit. `strata` are codes of the schema's levels.
+
+    `merged_times` counts the distinct times and entries that were changed, to tie them with another.
+    """
 
     matrix: Matrix
     time: Floats
@@ -28,6 +32,7 @@ class Design:
     weights: Floats | None
     entry: Floats | None = None
     clusters: Ints | None = None
+    merged_times: int = 0
 
     @property
     def x(self) -> Floats:
@@ -44,6 +49,8 @@ class Design:
 
 @dataclass(frozen=True, kw_only=True)
 class Schema:
+    """With `exact_times`, only equal times are tied."""
+
     covariates: tuple[Number | Category, ...]
     time: Number
     event: Event
@@ -51,6 +58,7 @@ class Schema:
     weights: Number | None = None
     entry: Number | None = None
     cluster: Cluster | None = None
+    exact_times: bool = False
 
     @cached_property
     def names(self) -> list[str]:
@@ -63,6 +71,14 @@ class Schema:
         widths = [len(kind.coded_names) for kind in self.covariates]
         spans = pairwise(accumulate(widths, initial=0))
         return {kind.name: range(*span) for kind, span in zip(self.covariates, spans, strict=True)}
+
+    @property
+    def time_columns(self) -> dict[str, Number]:
+        return {"time": self.time} | ({} if self.entry is None else {"entry": self.entry})
+
+    def merges(self, time: Floats, entry: Floats | None) -> Merges:
+        bits = (kind.bits for kind in self.time_columns.values())
+        return NO_MERGES if self.exact_times else rounding_merges(time, entry, *bits)
 
     def matrix(self, columns: Columns) -> Matrix:
         """Columns of floats stay where they are."""
@@ -92,16 +108,20 @@ class Schema:
                 x[block, index] = values[block] if code is None else values[block] == code
         return RowMajor(x)
 
-    def design(self, columns: Columns, rules: Rules) -> Design:
-        """Of the rows that are used."""
+    def design(self, columns: Columns, rules: Rules, merges: Merges | None = None) -> Design:
+        """Of the rows that are used. A partition is given the `merges` of the whole cohort."""
         columns = columns.take(columns.used(rules))
         roles = columns.roles
+        time = np.ascontiguousarray(self.time.read(roles["time"]))
+        entry = None if self.entry is None else np.ascontiguousarray(self.entry.read(roles["entry"]))
+        merges = self.merges(time, entry) if merges is None else merges
         return Design(
             matrix=self.matrix(columns),
-            time=np.ascontiguousarray(self.time.read(roles["time"])),
+            time=merges.apply(time),
             event=self.event.read(roles["event"]),
             strata=None if self.strata is None else self.strata.read(roles),
             weights=None if self.weights is None else self.weights.read(roles["weights"]),
-            entry=None if self.entry is None else np.ascontiguousarray(self.entry.read(roles["entry"])),
+            entry=None if entry is None else merges.apply(entry),
             clusters=None if self.cluster is None else self.cluster.read(roles["cluster"]),
+            merged_times=len(merges.old),
         )

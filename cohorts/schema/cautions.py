@@ -25,6 +25,7 @@ CENSORING = re.compile(r"cnsr\d*|cens|censor(ed|ing)?|alive|survived")
 START = re.compile(r"t?start(time|day|age)?|t?begin|entry|enter|t0|time0|from")
 STOP = re.compile(r"t?stop(time|day|age)?|t?end(time|day|age)?|exit|to")
 DATE = re.compile(r"\d{4}-\d\d-\d\d([ T].*)?|\d\d?[./-]\d\d?[./-]\d{4}( .*)?")
+FEW_STEPS = 1e6
 
 
 def looks_like_identifier(facts: Facts, rows: int) -> bool:
@@ -42,6 +43,7 @@ def cautions(survey: Survey, rules: Rules, schema: Schema) -> Iterator[str]:
     yield from _inverted_event(schema, rules)
     if schema.entry is None:
         yield from _intervals(schema, rules)
+    yield from _coarse_times(survey, schema)
     yield from _most_rows_dropped(survey, rules)
     for kind in schema.covariates:
         if isinstance(kind, Category):
@@ -76,6 +78,18 @@ def _intervals(schema: Schema, rules: Rules) -> Iterator[str]:
                 f"Columns '{name}' and '{time}' look like (start, stop] intervals. Every row was taken to be at risk "
                 f"from time 0, and '{name}' was used {use}. If they are intervals, this fit is wrong: "
                 f"{rules.remedies.entry}."
+            )
+
+
+def _coarse_times(survey: Survey, schema: Schema) -> Iterator[str]:
+    """So far from zero that floats skip whole numbers, and have few steps left for the range of the times."""
+    for role, kind in schema.time_columns.items():
+        facts = survey.roles[role]
+        step = float(np.finfo(f"float{kind.bits}").eps) * facts.high
+        if step > 2 and 0 <= facts.high - facts.low < FEW_STEPS * step:
+            yield (
+                f"The times in column '{kind.name}' are so far from zero that {kind.bits}-bit floats cannot tell apart "
+                f"those within about {step / 2:.2g} of each other. Subtract a common origin from them first."
             )
 
 

@@ -64,6 +64,7 @@ class Rules:
     first_named: int = 0
     shrunk: bool = False
     wide: bool = False
+    exact_times: bool = False
 
 
 class Plain(NamedTuple):

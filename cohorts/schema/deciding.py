@@ -115,6 +115,7 @@ class _Decider:
             event=self._event(roles["event"]),
             strata=self._strata(strata) if (strata := strata_of(roles)) else None,
             weights=self._amount(roles["weights"], "weights") if "weights" in roles else None,
+            exact_times=self.rules.exact_times,
         )
 
     def _is_readable(self, facts: Facts) -> bool:

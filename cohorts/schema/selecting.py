@@ -139,5 +139,6 @@ def select(header: Header, request: Request) -> Selection:
         unused=tuple(name for position, name in enumerate(names) if position not in taken and name),
         first_named=min(taken, default=0),
         wide=request.wide,
+        exact_times=request.exact_times,
     )
     return found

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from ...solver.arrays import Bools, Floats
+from ...solver.fitting.ties import is_whole
 from ..limits import MAX_LEVELS, MAX_SIZE
 from ..roles import is_strata, strata_of
 from ..spelling import INVISIBLE, OTHER_MARK, excerpt, spell
@@ -19,7 +20,7 @@ from .strata import distinct_rows
 HEAD_ROWS, COUNTED_LEVELS = 10_000, 100_000
 # A column of numbers with a stray word is offered as a category if it has at most this many values.
 FEW_LEVELS = 12
-# An interval that is no longer than this share of its end is empty but for round-off.
+# An interval that is no longer than this share of its end is empty but for round-off, unless both are whole.
 ROUND_OFF = 1e-14
 
 
@@ -34,7 +35,7 @@ class Facts:
     name: str
     forms: set[Form] = field(default_factory=set)
     present: int = 0
-    bits: int = 0
+    bits: int = 64
     spots: dict[str, Spot] = field(default_factory=dict)
     low: float = np.inf
     high: float = -np.inf
@@ -49,7 +50,7 @@ class Facts:
 
     def add(self, later: "Facts", level_limit: float = COUNTED_LEVELS) -> None:
         self.forms |= later.forms
-        self.present, self.bits = self.present + later.present, max(self.bits, later.bits)
+        self.present, self.bits = self.present + later.present, min(self.bits, later.bits)
         self.low, self.high = min(self.low, later.low), max(self.high, later.high)
         self.head = np.append(self.head, later.head[: HEAD_ROWS - len(self.head)])
         if later.declared is not None:
@@ -120,15 +121,17 @@ def survey(columns: Columns, rules: Rules, *, partial: bool = False) -> Survey:
         roles=roles,
         unnamed=unnamed,
         plain=[] if columns.plain is None else columns.plain.names,
-        empty=_empty_intervals(columns.roles["entry"], columns.roles["time"], used) if "entry" in roles else {},
+        empty=_empty_intervals(columns.roles["entry"], columns.roles["time"], used, rules) if "entry" in roles else {},
         combinations=_combinations(strata, used) if len(strata := strata_of(columns.roles)) > 1 else set(),
     )
 
 
-def _empty_intervals(entry: Cells, time: Cells, used: Bools) -> dict[str, Spot]:
+def _empty_intervals(entry: Cells, time: Cells, used: Bools, rules: Rules) -> dict[str, Spot]:
     def spot(first: str, second: str) -> Spot | None:
+        start, stop = entry.numbers(first), time.numbers(second)
+        is_exact = rules.exact_times or is_whole(start) & is_whole(stop)
         with np.errstate(invalid="ignore"):
-            return entry.spot(used & (entry.numbers(first) >= time.numbers(second) * (1 - ROUND_OFF)))
+            return entry.spot(used & (start >= np.where(is_exact, stop, stop * (1 - ROUND_OFF))))
 
     if Form.TEXT in (entry.form, time.form):
         spots = {first + second: spot(first, second) for first, second in product(OTHER_MARK, repeat=2)}

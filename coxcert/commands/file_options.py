@@ -31,6 +31,9 @@ EventValue = Annotated[
     str | None, typer.Option(metavar="V", help="The value that marks an event; others are censored.")
 ]
 DropMissing = Annotated[bool, typer.Option("--drop-missing", help="Leave out rows with a missing value.")]
+ExactTimes = Annotated[
+    bool, typer.Option("--exact-times", help="Tie only equal times, and not those that differ by rounding alone.")
+]
 DecimalMark = Annotated[
     Literal[".", ","] | None, typer.Option(help="The decimal mark, where the file does not show it.")
 ]

@@ -20,6 +20,7 @@ from .file_options import (
     Encoding,
     Event,
     EventValue,
+    ExactTimes,
     File,
     Reference,
     Sheet,
@@ -61,6 +62,14 @@ def _tell(results: dict[str, Any]) -> None:
         terminal.warn(f"Warning: {warning}")
 
 
+def _say_merges(results: dict[str, Any]) -> None:
+    if count := results["merged_times"]:
+        terminal.say(
+            f"Merged {count:,} distinct time{'s' * (count > 1)} into others that differ by rounding alone; "
+            "--exact-times keeps them apart"
+        )
+
+
 def fit(
     context: typer.Context,
     file: File,
@@ -87,6 +96,7 @@ def fit(
     ] = None,
     event_value: EventValue = None,
     drop_missing: DropMissing = False,
+    exact_times: ExactTimes = False,
     method: Annotated[Literal["newton", "softplus"], typer.Option(help="softplus is the paper's method.")] = "newton",
     tol: Annotated[float, typer.Option(metavar="SE", help="softplus stops within this many standard errors.")] = 0.1,
     seed: Seed = 0,
@@ -192,6 +202,7 @@ def _summarise_fit(results: dict[str, Any]) -> None:
         by_term = sorted((own["p"], name) for name, own in trends["terms"].items() if own["df"])
         overall = "Proportional hazards: {statistic:.4g} on {df:.4g} df, p = {p:.2g}".format(**trends["global"])
         terminal.say(overall + "".join(f"; by term, the least is p = {p:.2g} for '{name}'" for p, name in by_term[:1]))
+    _say_merges(results)
     if certificate["distance"] is None:
         terminal.say("No certificate can be given.")
     else:
@@ -241,6 +252,7 @@ def audit(
     ridge: Ridge = 0.0,
     event_value: EventValue = None,
     drop_missing: DropMissing = False,
+    exact_times: ExactTimes = False,
     decimal: DecimalMark = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
@@ -297,6 +309,7 @@ def _summarise_audit(results: dict[str, Any]) -> None:
         left=3,
     )
     terminal.say(f"\nSlopes: {short(results['delta_slope'])} in delta, {short(results['rho_slope'])} in rho.")
+    _say_merges(results)
     horizon = results["first_horizons"]["4.2"]
     terminal.say(
         "The rate theorem 4.2 " + (f"first applies at {horizon:.3g} iterations." if horizon else "never applies.")

@@ -30,6 +30,7 @@ from . import planning
 from .backends import Backend, backend
 from .planning import Reading
 from .shuffle import Clustering, Sorting, Windowing
+from .tying import find_merges
 
 # What is gathered in one place: the rows of a concordance, and the jumps of a baseline hazard.
 GATHERED_ROWS = 2_000_000
@@ -62,7 +63,8 @@ def fit_partitions(
     options: Options,
 ) -> Solved:
     schema, efron = decision.required_schema(), options.ties == "efron"
-    plan = planning.make_plan(readings, schema, rules, decision.rows)
+    merges = find_merges(where, partitions, readings, schema, rules, decision.rows)
+    plan = planning.make_plan(readings, schema, rules, merges, decision.rows)
     worth_a_pilot = plan.sample.event.any() and plan.rows > 4 * len(plan.strides)
     robust = options.robust or schema.cluster is not None
     shuffle = (Windowing if robust or schema.entry else Sorting)(plan, efron)
@@ -81,14 +83,14 @@ def fit_partitions(
 
     likelihood: PartitionedLikelihood | WindowedLikelihood
     if isinstance(shuffle, Windowing):
-        likelihood = WindowedLikelihood(map_blocks, shuffle.boundaries, plan.rows, plan.tolerance, efron, pilot)
+        likelihood = WindowedLikelihood(map_blocks, shuffle.boundaries, plan.rows, efron, pilot)
     else:
-        likelihood = PartitionedLikelihood(map_blocks, len(kept), plan.rows, plan.tolerance, efron, pilot)
+        likelihood = PartitionedLikelihood(map_blocks, len(kept), plan.rows, efron, pilot)
     with needing_information():
         fit = fit_exactly(likelihood, options.ridge)
     centre = plan.encoder.centre
     baseline = likelihood.baseline(fit.coef, float(centre @ fit.coef), -(-decision.events // GATHERED_ROWS))
-    model = Model(schema, fit, baseline, options)
+    model = Model(schema, fit, baseline, options, merged_times=len(merges.old))
     if robust:
         assert isinstance(likelihood, WindowedLikelihood) and not isinstance(fit.covariance, Factored)
         clustering = Clustering(plan.rows, np.nan_to_num(fit.covariance))

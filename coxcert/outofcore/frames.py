@@ -13,7 +13,7 @@ from ..cohorts.errors import InputError, unknown_name
 from ..cohorts.model import Options
 from ..cohorts.readers.frames import as_frame
 from ..cohorts.schema.cells import Places
-from ..cohorts.schema.columns import Columns
+from ..cohorts.schema.columns import Columns, Rules
 from ..cohorts.schema.deciding import decide
 from ..cohorts.schema.survey import merged
 from ..features import Features, Roles
@@ -38,7 +38,14 @@ class _Layout(NamedTuple):
 
 
 def fit_frame(
-    X: Any, y: Any, sample_weight: Any, strata: Any, cluster: Hashable | None, reference: Any, options: Options
+    X: Any,
+    y: Any,
+    sample_weight: Any,
+    strata: Any,
+    cluster: Hashable | None,
+    reference: Any,
+    rules: Rules,
+    options: Options,
 ) -> tuple[Fitted, list[str]]:
     """The fit, and warnings about its input."""
     options.require_support(**{"out-of-core mode": True})
@@ -47,7 +54,7 @@ def fit_frame(
     inside = {role: own for role, own in given.items() if isinstance(own, str)}
     features = naming.of_frame([label for label in X.columns if label not in inside.values()])
     roles = inputs.roles_in(features, strata, cluster)
-    rules = inputs.rules_for(features, roles, reference, options.ridge)
+    rules = inputs.rules_for(features, roles, reference, rules)
     names = {role: own if role in inside else _series_name(own) for role, own in given.items()}
     layout = opaque(_Layout(features, roles, inside, names))
     # Dask's optimiser may merge the partitions of each collection in its own way.

@@ -13,17 +13,17 @@ from ..cohorts.spelling import OTHER_MARK
 from ..solver.arrays import Floats, Ints
 from ..solver.fitting import blocks
 from ..solver.fitting.intervals.windows import NO_ENTRY
-from ..solver.fitting.layout import TIME_TOLERANCE
 from ..solver.fitting.likelihood import centre_and_spread
+from ..solver.fitting.ties import Merges, is_whole
 
 SAMPLE_ROWS = 60_000
 
 
 class Reading(NamedTuple):
-    """One partition. Each sampled row stands for `stride` rows. The times are summed under either decimal mark."""
+    """One partition. Each sampled row stands for `stride` rows."""
 
     survey: Survey
-    time_sums: dict[str, float]
+    has_whole_times: bool
     sample: Columns
     stride: int
 
@@ -33,9 +33,12 @@ def first_reading(columns: Columns, rules: Rules, sample_rows: int) -> Reading:
     stride = max(1, -(-int(used.sum()) // sample_rows))
     sampled = np.zeros(len(used), dtype=bool)
     sampled[np.flatnonzero(used)[::stride]] = True
-    with np.errstate(all="ignore"):
-        time_sums = {mark: float(columns.roles["time"].numbers(mark)[used].sum()) for mark in OTHER_MARK}
-    return Reading(survey(columns, rules, partial=True), time_sums, columns.take(sampled), stride)
+    # The decimal mark is not decided yet.
+    times = [
+        columns.roles[role].numbers(mark) for role in {"time", "entry"} & columns.roles.keys() for mark in OTHER_MARK
+    ]
+    whole = all((is_whole(own) | np.isnan(own)).all() for own in times)
+    return Reading(survey(columns, rules, partial=True), whole, columns.take(sampled), stride)
 
 
 @dataclass(frozen=True)
@@ -44,11 +47,12 @@ class Encoder:
 
     schema: Schema
     rules: Rules
+    merges: Merges
     centre: Floats
 
     def __call__(self, columns: Columns) -> tuple[blocks.Columns, Floats]:
         """The rows, and their entries."""
-        design = replace(self.schema, cluster=None).design(columns, self.rules)
+        design = replace(self.schema, cluster=None).design(columns, self.rules, self.merges)
         x, rows = design.x, len(design.x)
         x -= self.centre
         strata = np.zeros(rows, dtype=np.intp) if design.strata is None else design.strata
@@ -62,19 +66,17 @@ class Plan:
     """The sample is centred, and its weights make it stand for all the rows."""
 
     rows: int
-    tolerance: float
     encoder: Encoder
     sample: blocks.Columns
     sample_entry: Floats
     strides: Ints
 
 
-def make_plan(readings: Sequence[Reading], schema: Schema, rules: Rules, rows: int) -> Plan:
-    raw = Encoder(schema, rules, np.zeros(len(schema.names)))
+def make_plan(readings: Sequence[Reading], schema: Schema, rules: Rules, merges: Merges, rows: int) -> Plan:
+    raw = Encoder(schema, rules, merges, np.zeros(len(schema.names)))
     samples, entries = zip(*(raw(reading.sample) for reading in readings), strict=True)
     sample = blocks.Columns._make(np.concatenate(part) for part in zip(*samples, strict=True))
     strides = np.repeat([reading.stride for reading in readings], [len(own.x) for own in samples])
     centre = centre_and_spread(sample.x)[0]
-    tolerance = TIME_TOLERANCE * sum(reading.time_sums[schema.time.mark] for reading in readings) / rows
     sample = sample._replace(x=sample.x - centre, weights=sample.weights * strides)
-    return Plan(rows, tolerance, Encoder(schema, rules, centre), sample, np.concatenate(entries), strides)
+    return Plan(rows, Encoder(schema, rules, merges, centre), sample, np.concatenate(entries), strides)

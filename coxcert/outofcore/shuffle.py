@@ -58,7 +58,7 @@ class Sorting(Shuffle):
 
     def __init__(self, plan: Plan, efron: bool) -> None:
         super().__init__(plan.rows, plan.sample.x.shape[1] + EXTRA)
-        self._encoder, self._tolerance, self._efron = plan.encoder, plan.tolerance, efron
+        self._encoder, self._efron = plan.encoder, efron
         self.boundaries = self._boundaries(order_keys(plan.sample.strata, plan.sample.time), plan.strides)
 
     def rows_and_blocks(self, partition: Columns) -> tuple[Floats, Ints]:
@@ -71,7 +71,7 @@ class Sorting(Shuffle):
     def block(self, rows: Floats) -> blocks.Block:
         time, event, strata, weights = rows[:, -EXTRA:].T.copy()
         columns = blocks.Columns(rows[:, :-EXTRA], time, event == 1, strata.astype(np.intp), weights)
-        return blocks.Block(columns, self._tolerance, self._efron)
+        return blocks.Block(columns, self._efron)
 
 
 class Windowing(Shuffle):
@@ -79,7 +79,7 @@ class Windowing(Shuffle):
 
     def __init__(self, plan: Plan, efron: bool) -> None:
         super().__init__(2 * plan.rows, plan.sample.x.shape[1] + windows.EXTRA)
-        self._encoder, self._tolerance, self._efron = plan.encoder, plan.tolerance, efron
+        self._encoder, self._efron = plan.encoder, efron
         keys = [order_keys(plan.sample.strata, time) for time in (plan.sample.time, plan.sample_entry)]
         boundaries = self._boundaries(np.concatenate(keys), np.tile(plan.strides, 2))
         # A boundary is repeated to deal out the rows that stop there. Those that enter there need no room.
@@ -88,10 +88,10 @@ class Windowing(Shuffle):
 
     def rows_and_blocks(self, partition: Columns) -> tuple[Floats, Ints]:
         used = partition.take(partition.used(self._encoder.rules))
-        return windows.place(self.boundaries, *self._encoder(used), _labels(used), self._tolerance)
+        return windows.place(self.boundaries, *self._encoder(used), _labels(used))
 
     def block(self, rows: Floats) -> windows.Window:
-        return windows.Window(rows, self._tolerance, self._efron)
+        return windows.Window(rows, self._efron)
 
 
 def _fingerprints(texts: np.ndarray) -> Floats:

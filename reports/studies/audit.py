@@ -201,6 +201,7 @@ def audit(cohort: Cohort, settings: Settings, source: str, progress: Progress) -
         "file": source,
         "rows": len(risk.x),
         "events": risk.events,
+        "merged_times": model.merged_times,
         "columns": names,
         "beta": measures.point.beta,
         "beta_is_fit": settings.beta is None,

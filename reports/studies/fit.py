@@ -60,6 +60,7 @@ def describe_fit(
         "weights": schema.weights and schema.weights.name,
         "robust": model.robust and {"cluster": schema.cluster and schema.cluster.name, "units": model.robust.units},
         "ties": options.ties,
+        "merged_times": model.merged_times,
         "ridge": options.ridge,
         "method": options.method,
         **{key: {model.names[index]: values[index] for index in kept} for key, values in table.items()},

@@ -20,13 +20,12 @@ class Baseline:
     times: Floats
     log_jumps: Floats
     predictor: float
-    tolerance: float
 
     def failure_times(self, stratum: int) -> Floats:
         return self.times[self.of(stratum)][::-1]
 
     def jumps_until(self, stratum: int, times: Floats) -> Ints:
-        return np.searchsorted(self.failure_times(stratum), times + self.tolerance, side="right")
+        return np.searchsorted(self.failure_times(stratum), times, side="right")
 
     def cumulative_hazard(self, stratum: int, predictors: Floats, times: Floats) -> Floats:
         """One row for each linear predictor, and one column for each time."""
@@ -52,7 +51,7 @@ class Jumps(NamedTuple):
         return Jumps(self.strata[kept], self.times[kept], np.logaddexp.reduceat(self.log_jumps, kept))
 
 
-def joined(parts: Iterable[Jumps], predictor: float, tolerance: float) -> Baseline:
+def joined(parts: Iterable[Jumps], predictor: float) -> Baseline:
     strata, times, log_jumps = (np.concatenate(part) for part in zip(*parts, strict=True))
     order = np.lexsort((-times, strata))
-    return Baseline(strata[order], times[order], log_jumps[order], predictor, tolerance)
+    return Baseline(strata[order], times[order], log_jumps[order], predictor)

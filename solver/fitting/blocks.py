@@ -59,13 +59,13 @@ class Moments(NamedTuple):
 
 
 class Block:
-    def __init__(self, rows: Columns, tolerance: float, efron: bool) -> None:
+    def __init__(self, rows: Columns, efron: bool) -> None:
         self._ends: list[Columns] = []
         self._body: Columns | None = None
         pieces: list[Piece] = []
         has_lead, body_weight = False, 0.0
         if len(rows.x):
-            order, _, new_time = sort_rows(rows.time, rows.strata, tolerance)
+            order, _, new_time = sort_rows(rows.time, rows.strata)
             changes = np.flatnonzero(new_time)
             begin, end = (int(changes[1]), int(changes[-1])) if len(changes) > 1 else (len(order), len(order))
             pieces = self._split_end(rows, order[:begin], HEAD) + self._split_end(rows, order[end:], TAIL)
@@ -74,7 +74,7 @@ class Block:
                 self._body = body = rows.take(order[begin - has_lead : end])
                 if has_lead:
                     body.x[0], body.event[0] = 0.0, False
-                self._layout = arrange(body.time, body.event, body.strata, body.weights, tolerance)
+                self._layout = arrange(body.time, body.event, body.strata, body.weights)
                 self._last_stratum = slice(max(int(self._layout.strata_starts[-1]), has_lead), None)
                 self._efron, body_weight = efron, self._layout.total_weight
                 pieces.append(Piece(BODY, int(body.strata[-1]), body.time[0], body.time[-1], 0, 0.0, 0 * body.x[0]))

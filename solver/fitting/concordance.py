@@ -48,7 +48,7 @@ def concordance(layout: Layout, scores: Floats, weights: Floats | None = None, l
         keys, masses, scores, strata = keys[by_key], masses[by_key], scores[by_key], strata[by_key]
 
     # The scores fall, and so do the strata, so that no pair from two strata rises.
-    by_score, starts, is_new = sort_rows(scores, strata if len(layout.strata_starts) > 1 else None, 0.0)
+    by_score, starts, is_new = sort_rows(scores, strata if len(layout.strata_starts) > 1 else None)
     places, is_event = np.empty(len(keys), index_type(len(keys))), (keys & 1).astype(bool)
     places[by_score] = np.arange(len(keys), dtype=places.dtype)
     if len(layout.tied_times):

@@ -8,9 +8,6 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, ranges, segment_lengths
 from .ordering import falling_order
 
-# As in R's survival: times closer than this fraction of the mean time differ by round-off, and are tied.
-TIME_TOLERANCE = float(np.sqrt(np.finfo(float).eps))
-
 
 @dataclass(frozen=True)
 class Layout:
@@ -26,7 +23,6 @@ class Layout:
     ends: Ints
     deaths: Ints
     death_weights: Floats
-    tolerance: float = 0.0
 
     @cached_property
     def total_weight(self) -> float:
@@ -72,20 +68,14 @@ class Layout:
         return float(np.sum(self.death_weights * np.log(self.ends - starts)))
 
 
-def tie_tolerance(time: Floats) -> float:
-    return TIME_TOLERANCE * float(np.mean(time))
-
-
 def order_keys(strata: Ints, time: Floats) -> np.ndarray:
     """NumPy orders complex numbers by real and then imaginary part: by stratum, and then by falling time."""
     return np.asarray(strata - 1j * time)
 
 
-def sort_rows(
-    time: Floats, strata: Ints | None, tolerance: float, event: Bools | None = None
-) -> tuple[Ints, Ints, Bools]:
+def sort_rows(time: Floats, strata: Ints | None, event: Bools | None = None) -> tuple[Ints, Ints, Bools]:
     """The order by stratum and falling time, the strata's starts in it, and which rows begin a new time."""
-    order, new_time = falling_order(time, tolerance, event, strata)
+    order, new_time = falling_order(time, event, strata)
     starts = np.zeros(1, dtype=np.intp)
     if strata is not None:
         counts = np.bincount(strata)
@@ -94,16 +84,9 @@ def sort_rows(
     return order, starts, new_time
 
 
-def arrange(
-    time: Floats,
-    event: Bools,
-    strata: Ints | None = None,
-    weights: Floats | None = None,
-    tolerance: float | None = None,
-) -> Layout:
-    """`strata` holds codes from 0 up."""
-    tolerance = tie_tolerance(time) if tolerance is None else tolerance
-    order, starts, new_time = sort_rows(time, strata, tolerance, event)
+def arrange(time: Floats, event: Bools, strata: Ints | None = None, weights: Floats | None = None) -> Layout:
+    """`strata` holds codes from 0 up. Only equal times are tied."""
+    order, starts, new_time = sort_rows(time, strata, event)
     failed = event[order]
     _events_last(order, failed, new_time)
     ends = np.flatnonzero(failed & np.append(new_time[1:], True)) + 1
@@ -112,7 +95,7 @@ def arrange(
     death_weights = deaths.astype(float)
     if weights is not None and len(deaths):
         death_weights = np.add.reduceat(weights[order[failed]], np.cumsum(deaths) - deaths)
-    return Layout(order, starts, firsts, ends, deaths, death_weights, tolerance)
+    return Layout(order, starts, firsts, ends, deaths, death_weights)
 
 
 def _events_last(order: Ints, failed: Bools, new_time: Bools) -> None:

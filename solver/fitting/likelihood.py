@@ -116,6 +116,4 @@ class CohortLikelihood:
     def baseline(self, beta: Floats) -> Baseline:
         log_hazards = self._log_hazards(beta)
         times = self._time[self.layout.order[self.layout.firsts]]
-        return Baseline(
-            self.layout.stratum_of_time, times, log_hazards, float(self.offset @ beta), self.layout.tolerance
-        )
+        return Baseline(self.layout.stratum_of_time, times, log_hazards, float(self.offset @ beta))

@@ -15,8 +15,8 @@ SAMPLE_ROWS = 1000
 KEYS, CELLS = 2**31, 2**15
 
 
-def falling_order(time: Floats, tolerance: float, behind: Bools | None, strata: Ints | None) -> tuple[Ints, Bools]:
-    """The order by stratum and falling time; and which rows are over `tolerance` earlier than the one before.
+def falling_order(time: Floats, behind: Bools | None, strata: Ints | None) -> tuple[Ints, Bools]:
+    """The order by stratum and falling time; and which rows are earlier than the one before.
 
     Among equal times, the rows marked `behind` usually come last, which spares the caller moving them.
     """
@@ -25,14 +25,14 @@ def falling_order(time: Floats, tolerance: float, behind: Bools | None, strata: 
     span = top - float(time.min())
     if not (SAMPLE_ROWS <= len(time) < KEYS // 4 and 1e-280 < span < np.inf):
         order = np.argsort(-time) if strata is None else np.lexsort((-time, strata))
-        return order, _steps_down(time[order], tolerance)
-    places, widths = top - time, np.array([KEYS])
+        return order, _steps_down(time[order])
+    places = top - time
     if (tied := _tied_order(places, span, behind, strata)) is not None:
         falling = time.take(tied)
         rises = np.flatnonzero(falling[1:] > falling[:-1])
         # The times may rise only where a stratum begins. Otherwise two of them shared a cell.
         if not len(rises) or (strata is not None and (strata[tied[rises]] != strata[tied[rises + 1]]).all()):
-            return tied, _steps_down(falling, tolerance)
+            return tied, _steps_down(falling)
     if strata is None:
         places *= (KEYS - 2) / span
     else:
@@ -46,7 +46,7 @@ def falling_order(time: Floats, tolerance: float, behind: Bools | None, strata: 
         keys |= behind
     order = _sort(keys)
     keys >>= 1
-    return order, _settle(order, keys, time, tolerance, int(min(tolerance / span, 1) * widths.max()) + 2)
+    return order, _settle(order, keys, time)
 
 
 def _tied_order(places: Floats, span: float, behind: Bools | None, strata: Ints | None) -> Ints | None:
@@ -67,13 +67,13 @@ def _tied_order(places: Floats, span: float, behind: Bools | None, strata: Ints 
     return counting_order(numbers.take(cells) + strata * numbers[-1])
 
 
-def _steps_down(falling: Floats, tolerance: float) -> Bools:
-    return np.append(True, falling[:-1] - falling[1:] > tolerance)
+def _steps_down(falling: Floats) -> Bools:
+    return np.append(True, falling[:-1] > falling[1:])
 
 
-def _settle(order: Ints, keys: Ints, time: Floats, tolerance: float, reach: int) -> Bools:
-    """Rows whose sorted keys are over `reach` apart are in order, and not tied. The others are set right, in place."""
-    is_new = np.append(True, keys[1:] - keys[:-1] > reach)
+def _settle(order: Ints, keys: Ints, time: Floats) -> Bools:
+    """Rows whose sorted keys differ are in order, and not tied. The others are set right, in place."""
+    is_new = np.append(True, keys[1:] != keys[:-1])
     near = np.flatnonzero(~is_new | np.append(~is_new[1:], False))
     falling, keys = time.take(order.take(near)), keys.take(near)
     unsorted = np.unique(keys[1:][(falling[1:] > falling[:-1]) & (keys[1:] == keys[:-1])])
@@ -81,7 +81,7 @@ def _settle(order: Ints, keys: Ints, time: Floats, tolerance: float, reach: int)
     shared = ranges(starts, keys.searchsorted(unsorted, side="right") - starts)
     mended = shared[np.lexsort((-falling[shared], keys[shared]))]
     order[near[shared]], falling[shared] = order[near[mended]], falling[mended]
-    is_new[near] |= _steps_down(falling, tolerance)[: len(near)]
+    is_new[near] |= _steps_down(falling)[: len(near)]
     return is_new
 
 

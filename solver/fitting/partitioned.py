@@ -33,30 +33,29 @@ class PartitionedLikelihood:
         map_blocks: MapBlocks,
         blocks: int,
         rows: int,
-        tolerance: float,
         efron: bool,
         pilot: Likelihood | None,
     ) -> None:
         self._map, self._count, self._pilot = map_blocks, blocks, pilot
-        self.rows, self.tolerance, self.efron = rows, tolerance, efron
+        self.rows, self.efron = rows, efron
         outlines: Sequence[Outline] = self.on_each(attrgetter("outline"))
         self.magnitudes: Floats = np.sum([outline.column_sizes for outline in outlines], axis=0) / rows
         self._pieces = pieces = [piece for outline in outlines for piece in outline.pieces]
         places = [(block, piece.place) for block, outline in enumerate(outlines) for piece in outline.pieces]
 
-        # Number the distinct times. A block's first one is the previous block's last if it is within the tolerance.
+        # Number the distinct times. A block's first one is the previous block's last if they are equal.
         ties, by_place, previous = {}, dict(zip(places, pieces, strict=True)), None
         for place in sorted(by_place):
             piece = by_place[place]
             joined = previous is not None and place[1] == HEAD and piece.stratum == by_place[previous].stratum
-            joined = joined and previous is not None and by_place[previous].earliest - piece.latest <= tolerance
+            joined = joined and previous is not None and by_place[previous].earliest == piece.latest
             ties[place] = 0 if previous is None else ties[previous] + (not joined)
             previous = place
         tie = np.array([ties[place] for place in places])
         deaths, weights, strata = (
             np.array([getattr(p, name) for p in pieces]) for name in ("deaths", "death_weight", "stratum")
         )
-        layout = arrange(-tie.astype(float), deaths > 0, strata, tolerance=0.0)
+        layout = arrange(-tie.astype(float), deaths > 0, strata)
         tie_of_time = tie[layout.order[layout.firsts]]
         totals = (np.bincount(tie, values)[tie_of_time] for values in (deaths, weights))
         self._layout = replace(layout, deaths=next(totals).astype(np.int64), death_weights=next(totals))
@@ -124,4 +123,4 @@ class PartitionedLikelihood:
         strata, times = np.array([p.stratum for p in crossing], dtype=np.intp), np.array([p.latest for p in crossing])
         parts = [Jumps(strata, times, sweep(layout, log_weights, self.efron).log_hazards)]
         parts += filter(None, self._map([methodcaller("jumps", beta, lead, stride) for lead in leads]))
-        return joined(parts, predictor, self.tolerance)
+        return joined(parts, predictor)

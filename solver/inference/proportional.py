@@ -33,13 +33,12 @@ class ScoreTest(NamedTuple):
 
 def transformed_times(cohort: IntervalLikelihood, transform: str) -> Floats:
     """g at each failure time."""
-    time, tolerance = cohort.time, cohort.layout.tolerance
-    failing = time[cohort.layout.firsts]
+    failing = cohort.time[cohort.layout.firsts]
     if transform == "km":
         return _kaplan_meier(cohort)
     if transform == "rank":
-        rising = np.sort(time)
-        return (rising.searchsorted(failing - tolerance) + rising.searchsorted(failing + tolerance, "right") + 1) / 2
+        rising = np.sort(cohort.time)
+        return (rising.searchsorted(failing) + rising.searchsorted(failing, "right") + 1) / 2
     return np.log(failing) if transform == "log" else failing
 
 
@@ -48,7 +47,7 @@ def _kaplan_meier(cohort: IntervalLikelihood) -> Floats:
     own = layout = cohort.layout
     time, entry, pooled = cohort.time, cohort.entry, len(own.strata_starts) > 1
     if pooled:
-        layout = arrange(time, cohort.observed > 0, tolerance=own.tolerance)
+        layout = arrange(time, cohort.observed > 0)
         time, entry = time[layout.order], None if entry is None else entry[layout.order]
     first, last = times_at_risk(layout, time, entry)
     count = len(layout.deaths)

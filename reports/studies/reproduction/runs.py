@@ -40,7 +40,7 @@ class Part:
 
     @cached_property
     def _layout(self) -> Layout:
-        return arrange(self._time, np.isin(np.arange(len(self._time)), self.risk.event_rows), tolerance=0.0)
+        return arrange(self._time, np.isin(np.arange(len(self._time)), self.risk.event_rows))
 
     def concordance(self, beta: Floats) -> float:
         return concordance(self._layout, risk_scores(self.risk.x, beta))

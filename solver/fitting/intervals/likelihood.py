@@ -87,4 +87,4 @@ class IntervalLikelihood:
     def baseline_of(self, beta: Floats, log_jumps: Floats) -> Baseline:
         """From the jumps of a pass at `beta`."""
         layout, times = self.layout, self.time[self.layout.firsts]
-        return Baseline(layout.stratum_of_time, times, log_jumps, float(self.centre @ beta), layout.tolerance)
+        return Baseline(layout.stratum_of_time, times, log_jumps, float(self.centre @ beta))

@@ -52,16 +52,14 @@ class Spans:
 def times_at_risk(layout: Layout, time: Floats, entry: Floats | None) -> tuple[Ints, Ints]:
     """For each sorted row, its range of failure times. `time` and `entry` are sorted too.
 
-    A row that enters at a failure time, or within the tolerance of it, is not yet at risk; but an event always is.
+    A row that enters at a failure time is not yet at risk; but an event always is at its own.
     """
     first, starts, strata = layout.times_before, layout.strata_starts, layout.stratum_of_row
     if entry is None or not len(layout.ends):
         return first, layout.times_through_strata[strata]
-    begins = np.maximum(np.append(0, layout.ends[:-1]), starts[layout.stratum_of_time])
-    earliest = np.minimum.reduceat(np.append(time, 0), np.column_stack([begins, layout.ends]).ravel())[::2]
     # Sorted keys are found several times faster.
-    falling = entry[order := sort_rows(entry, strata if len(starts) > 1 else None, 0.0)[0]]
-    limits, last = earliest - layout.tolerance, np.empty_like(first)
+    falling = entry[order := sort_rows(entry, strata if len(starts) > 1 else None)[0]]
+    limits, last = time[layout.firsts], np.empty_like(first)
     if len(starts) > 1:
         last[order] = order_keys(layout.stratum_of_time, limits).searchsorted(order_keys(strata, falling))
     else:

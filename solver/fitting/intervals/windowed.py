@@ -36,12 +36,11 @@ class WindowedLikelihood:
         map_windows: Callable[[Sequence[Task]], Sequence[Any]],
         boundaries: np.ndarray,
         rows: int,
-        tolerance: float,
         efron: bool,
         pilot: Likelihood | None,
     ) -> None:
         self._map, self._count, self._pilot = map_windows, len(boundaries) + 1, pilot
-        self.rows, self._tolerance = rows, tolerance
+        self.rows = rows
         outlines: Sequence[Outline] = self.on_each(attrgetter("outline"))
         first, last, sets, deaths, weights = (np.concatenate(part) for part in list(zip(*outlines, strict=True))[:5])
         whole, time = np.unique(sets, return_inverse=True)
@@ -107,7 +106,7 @@ class WindowedLikelihood:
         _, hazards, leads = self._pass_at(beta)
         at_boundaries = Jumps(self._failure_keys.real.astype(np.intp), -self._failure_keys.imag, hazards.log_jumps)
         in_windows = self._map([methodcaller("jumps", beta, lead, stride) for lead in leads])
-        return joined([at_boundaries, *in_windows], predictor, self._tolerance)
+        return joined([at_boundaries, *in_windows], predictor)
 
     def score_tasks(self, beta: Floats) -> list[Task]:
         """For each window, what gives its rows' labels and weighted scores. Together those are as large as the data."""

@@ -31,18 +31,16 @@ AT_BOUNDARY, IN_WINDOW, COPY, LEAD = range(4)
 EXTRA = 10
 
 
-def place(
-    boundaries: np.ndarray, rows: Columns, entry: Floats, labels: Floats, tolerance: float
-) -> tuple[Floats, Ints]:
+def place(boundaries: np.ndarray, rows: Columns, entry: Floats, labels: Floats) -> tuple[Floats, Ints]:
     """The rows and their copies as they travel, and the partition of each.
 
     `boundaries` are sorted `order_keys`. The two columns of `labels` name each row's independent unit.
     """
 
     def find(time: Floats) -> tuple[Ints, Ints]:
-        """The boundaries before a time, and how many more are within the tolerance of it."""
-        before = np.searchsorted(boundaries, order_keys(rows.strata, time + tolerance))
-        return before, np.searchsorted(boundaries, order_keys(rows.strata, time - tolerance), side="right") - before
+        """The boundaries before a time, and how many more are at it."""
+        before = np.searchsorted(boundaries, keys := order_keys(rows.strata, time))
+        return before, np.searchsorted(boundaries, keys, side="right") - before
 
     (stop, stop_ties), (start, start_ties) = find(rows.time), find(entry)
     fails_at_boundary = rows.event & (stop_ties > 0)
@@ -71,12 +69,12 @@ class Outline(NamedTuple):
 class Window:
     """All the rows that cover the window whole enter its pass as one, the lead."""
 
-    def __init__(self, placed: Floats, tolerance: float, efron: bool) -> None:
+    def __init__(self, placed: Floats, efron: bool) -> None:
         lead = np.zeros(placed.shape[1])
         lead[-EXTRA:-4] = 0, 0, 0, 1, NO_ENTRY, LEAD
         placed = np.vstack([placed, lead])
         time, event, strata, weights, _, kind = placed[:, -EXTRA:-4].T.copy()
-        layout = arrange(time, (event == 1) & (kind == IN_WINDOW), strata.astype(np.intp), weights, tolerance)
+        layout = arrange(time, (event == 1) & (kind == IN_WINDOW), strata.astype(np.intp), weights)
         self._x = placed[layout.order, :-EXTRA]
         extra = placed[layout.order, -EXTRA:].T.copy()
         self._time, self._weights, self._entry, self._labels = extra[0], extra[3], extra[4], extra[-2:]
