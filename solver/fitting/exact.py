@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ..arrays import Bools, Floats
-from .certificate import Certificate, Curvature, certify
+from .certificate import EPS, Certificate, Curvature, certify
 from .covariance import Covariance
 from .interface import Likelihood
 from .objective import Objective, Point
@@ -17,6 +17,8 @@ MAX_STEPS = 200
 MAX_HALVINGS = 100
 # A column is redundant when the columns before it explain all but this share of its information.
 REDUNDANCY = 1e-11
+# A score statistic above this is no chance.
+CLEAR_SLOPE = 1000.0
 # The gradient's norm, in the inverse Hessian's, at which the fit is final; and below which slow progress means
 # rounding, or a coefficient on its way to infinity.
 CONVERGED, STALLED = 1e-11, 1e-6
@@ -67,23 +69,29 @@ class NoInformation(ValueError):
     """No column varies within any risk set."""
 
 
-def independent_columns(hessian: Floats, noise: Floats) -> Bools:
-    """A Cholesky factorisation in the columns' own order, so that of collinear columns the last one goes."""
+def independent_columns(hessian: Floats, noise: Floats, slope: Floats | None = None) -> Bools:
+    """A Cholesky factorisation in the columns' own order, so that of collinear columns the last one goes.
+
+    The loss is flat along a redundant direction. So a column stays, however little information it has of its own, if
+    its own part of the `slope` is clear: as when one early event among a million rows is all that sets it apart.
+    """
     kept = np.diag(hessian) > noise
     with suppress(np.linalg.LinAlgError):
         if kept.all() and (np.diag(np.linalg.cholesky(hessian)) ** 2 > REDUNDANCY * np.diag(hessian)).all():
             return kept
-    factor, rank = np.zeros_like(hessian), 0
+    factor, slopes, rank = np.zeros_like(hessian), np.zeros(len(kept)), 0
     for column in np.flatnonzero(kept):
         row = (
             solve_triangular(factor[:rank, :rank], hessian[column, :column][kept[:column]], lower=True)
             if rank
             else np.empty(0)
         )
-        pivot = hessian[column, column] - row @ row
-        kept[column] = pivot > REDUNDANCY * hessian[column, column]
+        pivot, least = hessian[column, column] - row @ row, REDUNDANCY * hessian[column, column]
+        own_slope = 0.0 if slope is None else slope[column] - row @ slopes[:rank]
+        kept[column] = pivot > least or own_slope**2 > CLEAR_SLOPE * least
         if kept[column]:
-            factor[rank, :rank], factor[rank, rank] = row, np.sqrt(pivot)
+            root = np.sqrt(max(pivot, EPS * hessian[column, column]))
+            factor[rank, :rank], factor[rank, rank], slopes[rank] = row, root, own_slope / root
             rank += 1
     return kept
 
@@ -92,7 +100,10 @@ def start_at_zero(likelihood: Likelihood, ridge: float) -> tuple[Objective, Poin
     """The objective without its redundant columns, its state at zero, and the null model's loss."""
     null = likelihood.evaluate(np.zeros(len(likelihood.magnitudes)))
     noise = likelihood.total_weight * (1e-11 * likelihood.magnitudes) ** 2
-    kept = independent_columns(null.hessian, noise) if ridge == 0 else np.ones(len(noise), dtype=bool)
+    # To compare with the information, it is taken per subject. A row may stand for up to a million of them.
+    weight = likelihood.total_weight / likelihood.rows
+    slope = null.gradient / np.sqrt(np.clip(1, weight / 1e6, weight))
+    kept = independent_columns(null.hessian, noise, slope) if ridge == 0 else np.ones(len(noise), dtype=bool)
     if not kept.any():
         raise NoInformation
     objective = Objective(likelihood, ridge, kept)
