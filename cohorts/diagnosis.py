@@ -1,24 +1,37 @@
 """A fitted model beside its rows: the residuals, the test of proportional hazards, and the errors of its curves."""
 
+import math
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..solver.arrays import Floats, Ints
+from ..solver.fitting.baseline import Baseline
 from ..solver.fitting.concordance import risk_scores
 from ..solver.fitting.covariance import Factored, without_gaps
 from ..solver.fitting.intervals.hazards import Hazards
-from ..solver.fitting.ordering import counting_order
+from ..solver.fitting.ordering import counting_order, rows_by_label
+from ..solver.fitting.ties import snap
 from ..solver.inference import residuals
 from ..solver.inference.curves import CurveErrors, survival_interval
-from ..solver.inference.proportional import TRANSFORMS, ScoreTest, Trends, transformed_times
+from ..solver.inference.proportional import TRANSFORMS, ScoreTest, Trends, spreads_the_events, transformed_times
+from ..solver.inference.robust import sandwich, sum_by_cluster
+from ..solver.inference.robust_curves import baseline_influence
+from ..solver.inference.trend import Smoother, Trend
 from .errors import InputError
 from .fitting import LoadedLikelihood, interval_likelihood
 from .model import Model
+from .reliability import FEW_IN_A_STRATUM, TOO_FEW_CARRIERS
 from .schema.applying import Design
+from .schema.strata import distinct_rows
 
 RESIDUALS = ("martingale", "deviance", "schoenfeld", "score", "dfbeta")
+UNSUITED = (
+    "A few events take up most of the '{}' scale of time, as when early entrants all fail, so a test of proportional "
+    "hazards on that scale sees little else."
+)
 
 
 class Events(NamedTuple):
@@ -30,12 +43,53 @@ class Events(NamedTuple):
 
 
 class Diagnosis:
-    """Rows are in the design's order. The fit's own `cohort` saves sorting them again."""
+    """Rows are in the design's order. The fit's own `cohort` saves sorting them again.
+
+    The test and the curves are robust if the fit's errors are, unless it `lacks_clusters` that the fit had.
+    """
 
     def __init__(self, model: Model, design: Design, cohort: LoadedLikelihood | None = None) -> None:
         self.model, self._design = model, design
         self._cohort = interval_likelihood(design, model.options, cohort)
-        self.loss, self._hazards = self._cohort.hazards(model.fit.coef)
+        self._loss, self._hazards = self._cohort.hazards(model.fit.coef)
+        self._scales: dict[str, Floats] = {}
+        self._clusters = None if design.clusters is None else design.clusters[self._cohort.layout.order]
+        if design.clusters is None and model.clusters is not None and len(model.clusters) == len(design.time):
+            # The fit's own serve, if the rows are in the same order.
+            self._clusters = model.clusters[self._cohort.layout.order].astype(np.intp)
+            if not self._has_the_fits_clusters():
+                self._clusters = None
+        self.lacks_clusters = model.schema.cluster is not None and self._clusters is None
+        self.is_robust = model.robust is not None and not self.lacks_clusters
+
+    def _has_the_fits_clusters(self) -> bool:
+        model, scores = self.model, self._by_unit(residuals.weighted_scores(self._cohort, self._hazards))
+        errors = np.sqrt(sandwich(scores, without_gaps(model.fit.covariance)).diagonal())
+        known = np.isfinite(model.standard_errors) & ~model.reliability.withheld
+        return bool(np.allclose(errors[known], model.standard_errors[known], rtol=1e-3, atol=0))
+
+    def difference_from_fit(self) -> str | None:
+        """What shows that these are not the fit's rows. The likelihood alone sees neither a unit nor an origin."""
+        model, fitted, ours = self.model, self.model.baseline, self._baseline
+        # Earlier releases tied a few more times.
+        accuracy = 1e-9 if model.merged_times is not None else 1e-6
+        if not math.isclose(-self._loss, model.fit.log_likelihood, rel_tol=accuracy, abs_tol=1e-6):
+            return f"their log-likelihood is {-self._loss:.10g}, and the fit's {model.fit.log_likelihood:.10g}"
+        times = np.unique(ours.times)
+        if not np.isin(snap(np.unique(fitted.times), times, model.schema.time.bits), times).all():
+            return "their failure times are others, as in another unit or from another origin"
+        totals, expected = ours.log_totals(), fitted.log_totals()
+        if len(totals) != len(expected) or not np.allclose(totals, expected, rtol=1e-9, atol=1e4 * accuracy):
+            return "their baseline hazard is another, as when a covariate is shifted or strata are swapped"
+        has_others = self._design.clusters is not None and not self._has_the_fits_clusters()
+        return "their clusters are others" if has_others else None
+
+    @cached_property
+    def _baseline(self) -> Baseline:
+        return self._cohort.baseline_of(self.model.fit.coef, self._hazards.log_jumps)
+
+    def _by_unit(self, rows: Floats) -> Floats:
+        return sum_by_cluster(rows, self._clusters)
 
     @cached_property
     def events(self) -> Events:
@@ -76,9 +130,8 @@ class Diagnosis:
     @cached_property
     def terms(self) -> dict[str, Ints]:
         """Each covariate's places among the columns that were kept."""
-        kept = self.model.fit.kept
-        places = np.cumsum(kept) - 1
-        return {name: places[own][kept[own]] for name, own in self.model.schema.terms.items() if kept[own].any()}
+        places = np.cumsum(self.model.fit.kept) - 1
+        return {name: places[columns] for name, columns in self.model.terms.items()}
 
     @cached_property
     def _trends(self) -> Trends:
@@ -93,11 +146,17 @@ class Diagnosis:
             raise InputError(f"transform must be one of {', '.join(TRANSFORMS)}, not {transform!r}.")
         if transform == "log" and not self._design.time[self._design.event].all():
             raise InputError("There is an event at time 0, which has no log. Use another transform.")
-        return transformed_times(self._cohort, transform)
+        if transform not in self._scales:
+            self._scales[transform] = transformed_times(self._cohort, transform)
+        return self._scales[transform]
+
+    def suits(self, transform: str) -> bool:
+        """Whether a test under this transform sees more than a few events. No other would do better than ranks."""
+        return transform == "rank" or spreads_the_events(self._cohort, self._transformed(transform))
 
     def proportional_hazards(self, transform: str = "km") -> tuple[dict[str, ScoreTest], ScoreTest]:
         """The test of each term, and of all."""
-        by_term, overall = self._trends.tests(self._transformed(transform))
+        by_term, overall = self._trends.tests(self._transformed(transform), self._by_unit if self.is_robust else None)
         return dict(zip(self.terms, by_term, strict=True)), overall
 
     def event_scale(self, transform: str = "km") -> Floats:
@@ -109,15 +168,54 @@ class Diagnosis:
         scaled, variances = self._trends.scaled_residuals()
         return scaled[self.events.places], variances
 
+    def trends(self, names: Iterable[str], transform: str) -> tuple[Floats, dict[str, Trend]]:
+        """A grid in transformed time, and these terms' trends on it. A band is the model's, so none is robust."""
+        weights, rows = self._design.weights, self.events.rows
+        smoother = Smoother(self.event_scale(transform), np.ones(len(rows)) if weights is None else weights[rows])
+        (scaled, variances), places = self.scaled_schoenfeld(), {name: place for place, name in enumerate(self.terms)}
+        found = {}
+        for name in names:
+            coef, place = self.model.fit.coef[self.model.terms[name]], places[name]
+            trend = smoother.fit(1.0 if len(coef) > 1 else float(coef[0]), scaled[:, place], variances[place])
+            found[name] = trend._replace(band=None) if self.model.robust else trend
+        return smoother.grid, found
+
     @cached_property
     def _curve_errors(self) -> CurveErrors:
-        cohort, model = self._cohort, self.model
-        baseline = cohort.baseline_of(model.fit.coef, self._hazards.log_jumps)
-        return CurveErrors(self._hazards, baseline, cohort.centre, without_gaps(model.covariance))
+        cohort, model, influence = self._cohort, self.model, None
+        if self.is_robust:
+            scores = self._by_unit(residuals.weighted_scores(cohort, self._hazards))
+            influence = baseline_influence(cohort, self._hazards, self._clusters, scores)
+            influence = influence._replace(crossed=influence.crossed @ without_gaps(model.fit.covariance))
+        return CurveErrors(self._hazards, self._baseline, cohort.centre, without_gaps(model.covariance), influence)
 
-    def survival(self, stratum: int, x: Floats, times: Floats, level: float) -> tuple[Floats, Floats, Floats]:
-        """For each row and time: the survival, and its lower and upper limit, which under separation are NaN."""
-        fit = self.model.fit
-        hazard = self.model.baseline.cumulative_hazard(stratum, risk_scores(x, fit.coef), times)
-        errors = np.nan * times if fit.diverging.any() else self._curve_errors.relative(stratum, x, times)
-        return np.exp(-hazard), *survival_interval(hazard, errors, level)
+    @cached_property
+    def _units_in_strata(self) -> Floats:
+        """Infinitely many, unless the errors are robust."""
+        strata = self._cohort.layout.stratum_of_row
+        if self._clusters is not None:
+            strata = strata[distinct_rows([strata, self._clusters])[0]]
+        return np.asarray(np.bincount(strata) * (1.0 if self.is_robust else np.inf))
+
+    def survival(self, strata: Ints, x: Floats, times: Floats, level: float) -> Floats:
+        """The survival, and its lower and upper limit, each by row and time. A limit that would not hold is NaN."""
+        model, band = self.model, np.empty((3, len(x), len(times)))
+        unknown = (x != self._cohort.centre)[:, model.reliability.withheld].any(
+            axis=1
+        ) | model.reliability.withholds_all
+        unknown |= (self._units_in_strata[strata] < TOO_FEW_CARRIERS) | model.fit.diverging.any()
+        scores = risk_scores(x, model.fit.coef)
+        for stratum, rows in rows_by_label(strata):
+            hazard = model.baseline.cumulative_hazard(stratum, scores[rows], times)
+            errors = np.nan * times if unknown[rows].all() else self._curve_errors.relative(stratum, x[rows], times)
+            band[:, rows] = np.exp(-hazard), *survival_interval(hazard, errors, level)
+        band[1:, unknown] = np.nan
+        return band
+
+    def curve_warnings(self, strata: Ints) -> Iterator[str]:
+        few = strata[self._units_in_strata[strata] < FEW_IN_A_STRATUM]
+        if self.model.schema.strata is not None and len(few):
+            yield (
+                f"The stratum '{self.model.strata[few[0]]}' has under {FEW_IN_A_STRATUM} independent rows or clusters, "
+                f"so its curve's robust interval tends to be too narrow. Under {TOO_FEW_CARRIERS}, none is given."
+            )

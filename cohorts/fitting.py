@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from ..solver.fitting.covariance import without_gaps
 from ..solver.fitting.exact import NoInformation
@@ -10,9 +11,11 @@ from ..solver.fitting.intervals.likelihood import IntervalLikelihood
 from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.sampled import fit_by_sampling
 from ..solver.fitting.wide import fit_wide
-from ..solver.inference.residuals import sandwich, sum_by_cluster, weighted_scores
+from ..solver.inference.robust import robust_errors
+from ..solver.inference.significance import tied_share
 from .errors import InputError
 from .model import Model, Options
+from .overlaps import count_overlaps
 from .schema.applying import Design, Schema
 from .threads import sharing_out
 
@@ -59,11 +62,14 @@ def fit_design(
             fit = fit_wide(cohort, design.x, lambda x: likelihood_of(design.with_array(x), options), options.ridge)
         else:
             fit = fit_exactly(cohort, options.ridge)
-    model = Model(schema, fit, cohort.baseline(fit.coef), options, merged_times=design.merged_times)
+    ties = tied_share(cohort.layout, design.time, design.entry)
+    model = Model(schema, fit, cohort.baseline(fit.coef), options, merged_times=design.merged_times, tied_share=ties)
     if not options.robust and design.clusters is None:
         return model, cohort
     cohort = interval_likelihood(design, options, cohort)
-    scores = weighted_scores(cohort, cohort.hazards(fit.coef)[1])
-    if design.clusters is not None:
-        scores = sum_by_cluster(scores, design.clusters[cohort.layout.order])
-    return model.with_sandwich(sandwich(scores, without_gaps(fit.covariance)), len(scores)), cohort
+    clusters = None if design.clusters is None else design.clusters[cohort.layout.order]
+    robust = robust_errors(cohort, cohort.hazards(fit.coef)[1], clusters, without_gaps(fit.covariance))
+    if schema.cluster is not None and design.clusters is not None and design.entry is not None:
+        overlaps = count_overlaps(design.clusters, design.strata, design.entry, design.time, design.event)
+        model = replace(model, cautions=tuple(overlaps.warnings(schema.cluster.name)))
+    return replace(model.with_sandwich(robust), clusters=design.clusters), cohort

@@ -1,20 +1,24 @@
 """A Cox fit of a design, with its statistics and what the user should be warned of."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral, Real
 
 import numpy as np
-from scipy.special import chdtrc, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
-from ..solver.arrays import Floats
+from ..solver.arrays import Floats, Ints
 from ..solver.fitting.baseline import Baseline
-from ..solver.fitting.covariance import Covariance, Factored
+from ..solver.fitting.covariance import Covariance, Factored, block_of
 from ..solver.fitting.exact import Fit
 from ..solver.fitting.ties import snap
+from ..solver.inference.robust import Robust
+from ..solver.inference.significance import ChiSquare, likelihood_ratio_p, wald
 from .errors import InputError
 from .limits import MAX_SIZE
+from .reliability import Reliability, tie_warning
 from .schema.applying import Schema
 from .schema.kinds import Category
 
@@ -22,8 +26,6 @@ NOT_NESTED = (
     "the paper's groups and bounds need nested risk sets, each within the one before, and a row that enters late "
     "breaks that."
 )
-# With fewer clusters, robust errors tend to be too small.
-FEW_CLUSTERS = 30
 NAMED_COLUMNS = 20
 
 
@@ -68,18 +70,12 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Robust:
-    """The sandwich, and the number of independent `units` behind it: clusters, or else rows."""
-
-    covariance: Covariance
-    units: int
-
-
-@dataclass(frozen=True)
 class Model:
     """The baseline's strata are the schema's, in the same order.
 
-    `merged_times` is the design's, or None in a model that a release stored without counting them.
+    `merged_times` is the design's, and `tied_share` says how heavy the ties are. Both are None in a model that a
+    release stored without them. `clusters` are the codes of an in-memory fit's rows, so that an analysis can do
+    without their column. `cautions` are about those rows, and are not stored.
     """
 
     schema: Schema
@@ -88,18 +84,27 @@ class Model:
     options: Options
     robust: Robust | None = None
     merged_times: int | None = 0
+    tied_share: float | None = None
+    clusters: Ints | None = None
+    cautions: tuple[str, ...] = ()
 
-    def with_sandwich(self, covariance: Covariance, units: int) -> "Model":
+    def with_sandwich(self, robust: Robust) -> "Model":
         """A diverging coefficient's scores vanish, so its sandwich would be tiny. It gets NaN, as one left out does."""
-        if self.schema.cluster is not None and units == 1:
+        if self.schema.cluster is not None and robust.units == 1:
             raise InputError(
                 f"Column '{self.schema.cluster.name}' has one value, and one cluster gives no standard error. Name the "
                 "column that tells the subjects apart."
             )
-        if not isinstance(covariance, Factored):
+        if not isinstance(robust.covariance, Factored):
             known = self.fit.kept & ~self.fit.diverging
-            covariance = np.where(np.outer(known, known), covariance, np.nan)
-        return replace(self, robust=Robust(covariance, units))
+            robust = replace(robust, covariance=np.where(np.outer(known, known), robust.covariance, np.nan))
+        return replace(self, robust=robust)
+
+    @property
+    def penalty(self) -> float:
+        """The ridge times the events' weight. It is what the fit's degrees of freedom lack, so it is not stored."""
+        fit, ridge = self.fit, self.options.ridge
+        return float((len(fit.coef) - fit.degrees_of_freedom) / fit.covariance.diagonal().sum()) if ridge else 0.0
 
     @property
     def names(self) -> list[str]:
@@ -133,9 +138,13 @@ class Model:
     def model_standard_errors(self) -> Floats:
         return np.sqrt(self.fit.covariance.diagonal())
 
+    @cached_property
+    def reliability(self) -> Reliability:
+        return Reliability(self.fit, self.robust, self.penalty)
+
     def table(self, level: float = 0.95) -> dict[str, Floats]:
         """Wald statistics, with the interval of the hazard ratio."""
-        coef, errors = self.fit.coef, self.standard_errors
+        coef, errors = self.fit.coef, np.where(self.reliability.withheld, np.nan, self.standard_errors)
         half_width = ndtri((1 + level) / 2) * errors
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             z = coef / errors
@@ -144,12 +153,37 @@ class Model:
                 "lower": np.exp(coef - half_width),
                 "upper": np.exp(coef + half_width),
             }
-        return {"coef": coef, "se": errors, **ratios, "z": z, "p": 2 * ndtr(-np.abs(z))}
+        return {"coef": coef, "se": self.standard_errors, **ratios, "z": z, "p": 2 * ndtr(-np.abs(z))}
+
+    @cached_property
+    def terms(self) -> dict[str, Ints]:
+        """Each covariate's columns, less those that were left out."""
+        kept = self.fit.kept
+        return {name: np.array(own)[kept[own]] for name, own in self.schema.terms.items() if kept[own].any()}
+
+    def wald_tests(self, names: Iterable[str]) -> dict[str, ChiSquare]:
+        """For each of these terms, the test that it has no effect at all."""
+        unknown, found = self.reliability.withheld | self.fit.diverging, {}
+        for name in names:
+            columns = self.terms[name]
+            block = block_of(self.covariance, columns) * (np.nan if unknown[columns].any() else 1)
+            found[name] = wald(self.fit.coef[columns], block)
+        return found
 
     def likelihood_ratio_test(self) -> dict[str, float]:
-        fit = self.fit
-        statistic, freedom = max(2 * (fit.log_likelihood - fit.null_log_likelihood), 0.0), fit.degrees_of_freedom
-        return {"statistic": statistic, "df": freedom, "p": float(chdtrc(freedom, statistic))}
+        """With robust errors, p allows for them, while the statistic and df stay the model's."""
+        fit, sandwich = self.fit, None if self.robust is None else self.robust.covariance
+        statistic = max(2 * (fit.log_likelihood - fit.null_log_likelihood), 0.0)
+        p = np.nan if self.reliability.withheld.any() else likelihood_ratio_p(fit, statistic, self.penalty, sandwich)
+        return {"statistic": statistic, "df": fit.degrees_of_freedom, "p": p}
+
+    @property
+    def tie_warning(self) -> str | None:
+        return tie_warning(self.options.ties, self.tied_share)
+
+    def level_warnings(self) -> list[str]:
+        """To go wherever an interval or a test is shown. A fit that only serves to predict needs none."""
+        return [*self.reliability.ridge_warnings(), *filter(None, [self.tie_warning])]
 
     def warnings(self) -> list[str]:
         fit = self.fit
@@ -183,12 +217,8 @@ class Model:
                 "separation or "
                 "an extreme value can cause that. Use the newton method."
             )
-        if self.robust and self.schema.cluster and self.robust.units < FEW_CLUSTERS:
-            found.append(
-                f"Column '{self.schema.cluster.name}' has only {self.robust.units} clusters. With fewer than about "
-                f"{FEW_CLUSTERS}, robust standard errors tend to be too small."
-            )
-        return found
+        cluster = None if self.schema.cluster is None else self.schema.cluster.name
+        return [*found, *self.reliability.robust_warnings(cluster, self._named), *self.cautions]
 
     def _named(self, chosen: np.ndarray) -> str:
         names = [f"'{name}'" for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen]

@@ -16,12 +16,13 @@ if TYPE_CHECKING:
     from .checks.attacking.probing import probe
     from .checks.conformance.checking import check_fitter, check_loss
     from .checks.conformance.reference import Reference
-    from .estimator import CoxPH, FitWarning
+    from .estimator import CoxPH
+    from .warning import FitWarning
 
 __all__ = ["CoxPH", "FitWarning", "Reference", "certify", "check_fitter", "check_loss", "probe"]
 _HOMES = {
     "CoxPH": ".estimator",
-    "FitWarning": ".estimator",
+    "FitWarning": ".warning",
     "Reference": ".checks.conformance.reference",
     "certify": ".certifying",
     "check_fitter": ".checks.conformance.checking",

@@ -1,15 +1,16 @@
 """What `CoxPH.analyse` returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .cohorts.diagnosis import Diagnosis
+from .cohorts.diagnosis import UNSUITED, Diagnosis
 from .cohorts.model import require_level
 from .predicting import Subjects
 from .solver.arrays import Bools, Floats
+from .warning import warn
 
 
 class SurvivalBand(NamedTuple):
@@ -34,6 +35,16 @@ class Analysis:
         index = pd.MultiIndex.from_arrays([rows, events.times, *levels.values()], names=["row", "time", *levels])
         return pd.DataFrame(values, index, columns)
 
+    def _doubts(self) -> Iterator[str]:
+        """About any interval or test."""
+        model = self._diagnosis.model
+        yield from model.level_warnings()
+        if self._diagnosis.lacks_clusters and model.schema.cluster is not None:
+            yield (
+                f"X lacked the cluster column '{model.schema.cluster.name}', so this is not robust and may be far too "
+                "confident. Pass the same X to analyse as to fit."
+            )
+
     def residuals(self, kind: str = "martingale") -> "pd.Series[float] | pd.DataFrame":
         """As R's `residuals.coxph` gives them by default. Those of a row of weight 0 are NaN.
 
@@ -53,10 +64,15 @@ class Analysis:
     def proportional_hazards(self, transform: str = "km") -> pd.DataFrame:
         """R's `cox.zph`: `statistic`, `df` and `p` for each covariate, and in the last row, GLOBAL, for all.
 
-        It tests for a trend of the effect in a `transform` of time: "km", "rank", "identity" or "log".
+        It tests for a trend of the effect in a `transform` of time: "km", "rank", "identity" or "log". With robust
+        errors the test is robust too, and R's values are in `model_statistic` and `model_p`.
         """
         by_term, overall = self._diagnosis.proportional_hazards(transform)
-        return pd.DataFrame([*by_term.values(), overall], [*by_term, "GLOBAL"])
+        warn(self._doubts())
+        if not self._diagnosis.suits(transform):
+            warn([f"{UNSUITED.format(transform)} Use transform='rank'."])
+        robust = self._diagnosis.model.robust is not None
+        return pd.DataFrame([test.columns(robust) for test in (*by_term.values(), overall)], [*by_term, "GLOBAL"])
 
     def scaled_schoenfeld(self, transform: str = "km") -> pd.DataFrame:
         """What `cox.zph` plots: for each event, a noisy estimate of each covariate's effect at that time."""
@@ -65,11 +81,8 @@ class Analysis:
         return self._of_events(scaled, list(diagnosis.terms), transformed=diagnosis.event_scale(transform))
 
     def survival(self, X: Any, times: Any, level: float = 0.95) -> SurvivalBand:
-        """`predict_survival` for any subjects, with the pointwise interval of R's `survfit`."""
+        """`predict_survival` for any subjects, with a pointwise interval: that of R's `survfit`, or a robust one."""
         require_level(level)
         x, strata, moments = self._read(X, times)
-        band = np.empty((3, len(x), len(moments)))
-        for stratum in np.unique(strata):
-            rows = strata == stratum
-            band[:, rows] = self._diagnosis.survival(stratum, x[rows], moments, level)
-        return SurvivalBand(*band)
+        warn([*self._doubts(), *self._diagnosis.curve_warnings(strata)])
+        return SurvivalBand(*self._diagnosis.survival(strata, x, moments, level))

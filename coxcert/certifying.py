@@ -1,6 +1,5 @@
 """A certificate for coefficients from any tool."""
 
-import warnings
 from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -13,12 +12,12 @@ from .cohorts.errors import InputError
 from .cohorts.fitting import likelihood_of, needing_information
 from .cohorts.model import Options
 from .cohorts.schema.columns import Rules
-from .estimator import FitWarning
 from .solver.arrays import Floats
 from .solver.fitting import certificate
 from .solver.fitting.certificate import Certificate, Curvature
 from .solver.fitting.exact import start_at_zero
 from .solver.fitting.objective import Objective
+from .warning import warn
 
 
 @dataclass(frozen=True)
@@ -65,9 +64,8 @@ def certify(
             "No certificate can be given: the coefficients are too far from the optimum, or there is no finite one, or "
             "rounding hides it. Check ties and ridge, and compare with CoxPH's fit."
         )
-    for doubt in doubts:
-        warnings.warn(doubt, FitWarning, stacklevel=2)
-    return found and CertificateOfCoefficients(**asdict(found), merged_times=design.merged_times)
+    warn(doubts)
+    return None if found is None else CertificateOfCoefficients(**asdict(found), merged_times=design.merged_times)
 
 
 def _certificate(objective: Objective, beta: Floats) -> Certificate | None:

@@ -1,8 +1,6 @@
 """The scikit-learn estimator."""
 
-import math
-import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
@@ -28,15 +26,14 @@ from .predicting import read_rows, read_subjects
 from .solver.arrays import Bools, Floats
 from .solver.fitting.concordance import concordance_of, risk_scores
 from .solver.fitting.covariance import Factored
+from .solver.fitting.ordering import rows_by_label
+from .warning import FitWarning as FitWarning
+from .warning import warn
 
-
-class FitWarning(UserWarning):
-    """The input looks like a mistake, a column was left out, an estimate is not finite, or there is no certificate."""
-
-
-def _warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        warnings.warn(message, FitWarning, stacklevel=3)
+OUT_OF_RANGE = (
+    "Covariates of zero are so far from the data that their cumulative hazard rounds to 0 or to infinity. Use "
+    "predict_cumulative_hazard for a typical subject, or centre the columns."
+)
 
 
 def _is_dask(X: Any) -> bool:
@@ -55,6 +52,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         A list names several columns, whose combinations are the strata.
     cluster : in the same way, the column that says which rows belong together. It implies robust errors.
     robust : whether the standard errors are the sandwich's, as sampling weights need, and not the model's.
+        All intervals and tests then follow them.
     reference : for a categorical column, the level that the others are compared with, as {column: level}.
     exact_times : whether only equal times are tied. By default, so are those whose difference rounding explains.
     tol : the softplus method stops when it is certified within this many standard errors.
@@ -102,7 +100,8 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         """
         options = Options(self.ridge, self.ties, self.method, self.tol, self._seed(), self.robust)
         options.require_support(strata=self.strata is not None, weights=sample_weight is not None)
-        rules = Rules(shrunk=options.ridge > 0, exact_times=self.exact_times)
+        is_robust = options.robust or self.cluster is not None
+        rules = Rules(shrunk=options.ridge > 0, exact_times=self.exact_times, weights_are_counts=not is_robust)
         if _is_dask(X):
             require_dask()
             from .outofcore.frames import fit_frame
@@ -110,7 +109,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
             fitted, doubts = fit_frame(X, y, sample_weight, self.strata, self.cluster, self.reference, rules, options)
         else:
             fitted, doubts = self._fit_in_memory(X, y, sample_weight, rules, options)
-        _warn([*doubts, *fitted.model.warnings()])
+        warn([*doubts, *fitted.model.warnings()])
         self._keep(fitted)
         return self
 
@@ -174,15 +173,23 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
             self._keep(pickling.from_plain(state["fitted"]))
         self.__dict__.update(state["attributes"])
 
-    def _read(self, X: Any) -> Columns:
+    def _read(self, X: Any, *, with_cluster: bool = False) -> Columns:
         check_is_fitted(self)
-        return read_rows(self._fitted, X)
+        return read_rows(self._fitted, X, with_cluster=with_cluster)
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Coefficients, standard errors, hazard ratios with their intervals (`lower`, `upper`), z and p."""
         check_is_fitted(self)
         require_level(level)
+        warn(self._fitted.model.level_warnings())
         return pd.DataFrame(self._fitted.model.table(level), index=self._fitted.model.names)
+
+    def wald_tests(self) -> pd.DataFrame:
+        """`statistic`, `df` and `p` for each covariate as a whole. A category's does not depend on its reference."""
+        check_is_fitted(self)
+        model = self._fitted.model
+        warn(model.level_warnings())
+        return pd.DataFrame(list(model.wald_tests(model.terms).values()), list(model.terms))
 
     def predict(self, X: Any) -> Floats:
         """Risk scores, X @ coef_: the higher, the earlier the event."""
@@ -192,7 +199,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Harrell's C, within strata."""
         design = self._design(self._read(X), y, sample_weight)[0]
-        _warn(inputs.index_warnings(X, y, sample_weight))
+        warn(inputs.index_warnings(X, y, sample_weight))
         return concordance_of(risk_scores(design.matrix, self.coef_), *design.outcome)
 
     def _design(self, columns: Columns, y: Any, sample_weight: Any) -> tuple[Design, Bools]:
@@ -213,14 +220,13 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
                 "The residuals, the test of proportional hazards and the intervals of curves work in memory only. "
                 "Pass X.compute()."
             )
-        design, used = self._design(self._read(X), y, sample_weight)
-        model = self._fitted.model
-        diagnosis = Diagnosis(model, design)
-        if not math.isclose(-diagnosis.loss, model.fit.log_likelihood, rel_tol=1e-9, abs_tol=1e-6):
-            raise InputError(
-                f"These are not the rows of the fit: their log-likelihood is {-diagnosis.loss:.10g}, and the fit's "
-                f"{model.fit.log_likelihood:.10g}. Pass the same X, y and sample_weight as to fit."
-            )
+        design, used = self._design(self._read(X, with_cluster=True), y, sample_weight)
+        diagnosis = Diagnosis(self._fitted.model, design)
+        if difference := diagnosis.difference_from_fit():
+            remedy = "Pass the same X, y and sample_weight as to fit."
+            if self.merged_times_ is None:
+                remedy += " If they are, fit again: the release that stored this model tied times by another rule."
+            raise InputError(f"These are not the rows of the fit: {difference}. {remedy}")
         index = X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(len(used))
         return Analysis(diagnosis, index, used, partial(read_subjects, self._fitted))
 
@@ -229,8 +235,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self)
         x, strata, moments = read_subjects(self._fitted, X, times)
         scores, hazards = risk_scores(x, self.coef_), np.empty((len(x), len(moments)))
-        for stratum in np.unique(strata):
-            rows = strata == stratum
+        for stratum, rows in rows_by_label(strata):
             hazards[rows] = self._fitted.model.baseline.cumulative_hazard(stratum, scores[rows], moments)
         return hazards
 
@@ -251,6 +256,8 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
             raise unknown_name("stratum", str(stratum), filter(None, model.strata))
         times = model.baseline.failure_times(code)
         hazard = model.baseline.cumulative_hazard(code, np.zeros(1), times)[0]
+        if not ((hazard > 0) & np.isfinite(hazard)).all():
+            warn([OUT_OF_RANGE])
         return pd.DataFrame({"time": times, "cumulative_hazard": hazard, "survival": np.exp(-hazard)})
 
     def __sklearn_tags__(self) -> Any:

@@ -170,7 +170,7 @@ def _is_boolean(values: Any) -> bool:
     kind = getattr(values, "dtype", None) if not isinstance(values, pa.Array | pa.ChunkedArray) else values.type
     if kind is None:
         kind = np.asarray(values).dtype
-    return str(kind).lower().startswith("bool")
+    return str(kind).lower().removeprefix("extension<arrow.").startswith("bool")
 
 
 def role_cells(parts: Mapping[str, Part], rows: int, places: Places | None = None) -> dict[str, Cells]:
@@ -217,16 +217,23 @@ def index_difference(one: "pd.Index[Any]", other: "pd.Index[Any]") -> str | None
     return None if any(index.equals(pd.RangeIndex(len(index))) for index in (one, other)) else "other labels than"
 
 
-def roles_in(features: Features, strata: Any, cluster: Hashable | None) -> Roles:
+def roles_in(features: Features, strata: Any, cluster: Any) -> Roles:
     """A list names several columns. So does a tuple, unless it is a column's label."""
-    several = isinstance(strata, list | np.ndarray | pd.Index) or (isinstance(strata, tuple) and strata not in features)
-    named = list(strata) if several else [] if strata is None else [strata]
-    if len(named) > len(features.names) or isinstance(strata, pd.Series) or not isinstance(cluster, Hashable):
+
+    def listed(given: Any) -> list[Any]:
+        several = isinstance(given, list | np.ndarray | pd.Index) or (
+            isinstance(given, tuple) and given not in features
+        )
+        return list(given) if several else [] if given is None else [given]
+
+    named, clusters = listed(strata), listed(cluster)
+    are_labels = all(isinstance(own, Hashable) for own in named + clusters)
+    if max(len(named), len(clusters)) > len(features.names) or not are_labels:
         raise InputError("strata and cluster take the labels of columns of X, and not their values. Put those in X.")
     roles = strata_roles([features.position(column, "strata") for column in named])
-    if cluster is not None:
-        roles["cluster"] = features.position(cluster, "cluster")
-    return roles
+    if len(clusters) > 1:
+        raise InputError("cluster takes one column of X. Paste the columns together into one, and name that.")
+    return roles | {"cluster": features.position(column, "cluster") for column in clusters}
 
 
 class Training(NamedTuple):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .cohorts.errors import InputError
-from .cohorts.model import Model, Options, Robust
+from .cohorts.model import Model, Options
 from .cohorts.request import SINGLE_ROLES
 from .cohorts.roles import strata_roles
 from .cohorts.schema.applying import Schema
@@ -23,8 +23,10 @@ from .solver.fitting.baseline import Baseline
 from .solver.fitting.certificate import Certificate
 from .solver.fitting.covariance import Factored
 from .solver.fitting.exact import Fit
+from .solver.inference.robust import Robust
 
 FORMAT = 4
+OF_THE_ROWS = ("merged_times", "tied_share", "clusters")
 State = dict[str, Any]
 
 
@@ -70,7 +72,7 @@ def to_plain(fitted: Fitted) -> State:
             "combinations": schema.strata.combinations,
         },
         "exact_times": schema.exact_times,
-        "merged_times": model.merged_times,
+        **{name: _plain(getattr(model, name)) for name in OF_THE_ROWS},
         "robust": _record(model.robust),
         "fit": {**(_record(model.fit) or {}), "certificate": _record(model.fit.certificate)},
         "baseline": _record(model.baseline),
@@ -94,7 +96,9 @@ def from_plain(stored: State) -> Fitted:
     fit["certificate"] = fit["certificate"] and Certificate(**fit["certificate"])
     robust = stored["robust"] and Robust(**_arrays(stored["robust"]))
     baseline, options = Baseline(**_arrays(stored["baseline"])), Options(**stored["options"])
-    model = Model(schema, Fit(**fit), baseline, options, robust, stored["merged_times"])
+    model = Model(
+        schema, Fit(**fit), baseline, options, robust, **_arrays({name: stored[name] for name in OF_THE_ROWS})
+    )
     return Fitted(model, Features(**stored["features"]), stored["roles"])
 
 
@@ -114,7 +118,8 @@ def current(state: State) -> State:
 def _from_format_3(state: State) -> State:
     if (fitted := state["fitted"]) is not None:
         baseline = {name: value for name, value in fitted["baseline"].items() if name != "tolerance"}
-        fitted = fitted | {"baseline": baseline, "exact_times": False, "merged_times": None}
+        robust = fitted["robust"] and fitted["robust"] | {"units_with_events": fitted["robust"]["units"]}
+        fitted = fitted | {"baseline": baseline, "robust": robust, "exact_times": False} | dict.fromkeys(OF_THE_ROWS)
     return {"format": 4, "attributes": {"exact_times": False} | state["attributes"], "fitted": fitted}
 
 

@@ -25,15 +25,16 @@ class Subjects(NamedTuple):
     times: Floats
 
 
-def read_rows(fitted: Fitted, X: Any) -> Columns:
-    """The covariates and the strata. The cluster is not needed."""
+def read_rows(fitted: Fitted, X: Any, *, with_cluster: bool = False) -> Columns:
+    """The covariates and the strata. The cluster is not needed, and is read only if X has all of it."""
     model, features, roles = fitted
     plain = all(isinstance(kind, Number) and not kind.in_days for kind in model.schema.covariates)
     columns = inputs.x_columns(inputs.open_x(X, has_labels=bool(roles)), features, roles, plain=plain)
     strata = {role: cells for role, cells in columns.roles.items() if is_strata(role)}
     for cells in strata.values():
         require_present(cells, cells.absent)
-    return replace(columns, roles=strata)
+    cluster = columns.roles.get("cluster") if with_cluster else None
+    return replace(columns, roles=strata | ({} if cluster is None or cluster.absent.any() else {"cluster": cluster}))
 
 
 def read_subjects(fitted: Fitted, X: Any, times: Any) -> Subjects:

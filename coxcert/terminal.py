@@ -1,10 +1,14 @@
 """Output to the terminal. Users' text is printed as it is, never read as markup or control codes."""
 
+import math
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
+
+LEAST_P = 1e-300
 
 
 def printable(text: object) -> str:
@@ -39,7 +43,21 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) 
 
 
 def short(value: float | None, digits: int = 4) -> str:
-    return "-" if value is None else f"{value:.{digits}g}"
+    return "-" if value is None or math.isnan(value) else f"{value:.{digits}g}"
+
+
+def p_value(p: float | None) -> str:
+    """One that underflows is given as a bound."""
+    return f"<{LEAST_P}" if p is not None and p < LEAST_P else short(p, 2)
+
+
+def chi_square(test: Mapping[str, Any]) -> str:
+    return f"{short(test['statistic'])} on {short(test['df'])} df, {p_is(test['p'])}"
+
+
+def p_is(p: float | None) -> str:
+    shown = p_value(p)
+    return "no p-value" if shown == "-" else f"p < {LEAST_P}" if shown.startswith("<") else f"p = {shown}"
 
 
 @contextmanager

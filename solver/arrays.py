@@ -101,6 +101,11 @@ def slices(count: int, step: int) -> Iterator[slice]:
     return (slice(begin, min(begin + step, count)) for begin in range(0, count, step))
 
 
+def evenly(count: int, most: int) -> Ints:
+    """At most that many places among `count`, with the first and the last."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+
+
 def block_rows(columns: int) -> int:
     """Enough rows to keep BLAS busy, and few enough to stay in the cache."""
     return max(BLOCK_CELLS // columns, 1024)

@@ -250,7 +250,8 @@ def test_the_command_gives_rs_numbers_its_files_and_its_page(cli, tmp_path, open
         np.testing.assert_allclose(list(results[key].values()), fit[key], rtol=1e-8)
     test = results["proportional_hazards"]
     assert list(test["terms"]) == ["age", "dose", "grade", "treated"]
-    np.testing.assert_allclose(pd.DataFrame([*test["terms"].values(), test["global"]]).T.stack(), fit["km"], rtol=1e-8)
+    table = COMPARING["by_the_model"](pd.DataFrame([*test["terms"].values(), test["global"]]))
+    np.testing.assert_allclose(table.T.stack(), fit["km"], rtol=1e-8)
     assert results["concordance"] == pytest.approx(fit["concordance"][0], rel=1e-10)
     residuals = pd.read_csv(tmp_path / "r.csv")
     for kind in ("martingale", "deviance", "score", "dfbeta"):

@@ -69,7 +69,7 @@ def test_no_square_of_the_columns_is_held():
     stored, peak = pickle.dumps(model), tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20 * x.nbytes and len(stored) < 3 * x.nbytes
-    assert model.certificate_.standard_errors < 1e-6 and np.isfinite(model.summary()).all(axis=None)
+    assert model.certificate_.standard_errors < 1e-6 and np.isfinite(model.summary()[["coef", "se"]]).all(axis=None)
     with pytest.raises(ValueError, match="not tested with more columns than rows"):
         model.analyse(x, (time, event)).proportional_hazards()
 

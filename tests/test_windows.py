@@ -12,7 +12,8 @@ from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
 from coxcert.solver.fitting.intervals.windowed import WindowedLikelihood
 from coxcert.solver.fitting.intervals.windows import NO_ENTRY, Window, place
 from coxcert.solver.fitting.layout import order_keys
-from coxcert.solver.inference.residuals import sum_by_cluster, weighted_scores
+from coxcert.solver.inference.residuals import schoenfeld, weighted_scores
+from coxcert.solver.inference.robust import sum_by_cluster
 
 
 @settings(max_examples=200)
@@ -44,6 +45,9 @@ def test_any_boundaries_give_the_whole_cohorts_numbers(cohort, seed, efron, stre
     assert_same([parts.null_value(), parts.reach(np.eye(2))], [whole.null_value(), whole.reach(np.eye(2))])
     ours, expected = parts.baseline(beta, 0.0, 1), whole.baseline(beta)
     assert_same([ours.times, ours.log_jumps], [expected.times, expected.log_jumps])
-    labels, scores = map(np.concatenate, zip(*map(call, parts.score_tasks(beta), windows), strict=True))
+    labels, scores, surprises = map(np.concatenate, zip(*map(call, parts.score_tasks(beta), windows), strict=True))
     by_row = sum_by_cluster(scores, labels[:, 0].astype(int))
     assert_same(by_row[whole.layout.order], weighted_scores(whole, whole.hazards(beta)[1]))
+    events = whole.layout.event_positions
+    by_event = sum_by_cluster(surprises, labels[:, 0].astype(int))[whole.layout.order[events]]
+    assert_same(by_event, whole.weights[events, None] * schoenfeld(whole, whole.hazards(beta)[1]))

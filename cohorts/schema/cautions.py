@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from ...solver.fitting.ties import is_whole
 from ..roles import strata_of
 from ..spelling import MISSING_WORDS, exact_number, words_of
 from .applying import Schema
@@ -16,11 +17,13 @@ from .kinds import Category
 from .survey import Facts, Survey
 
 # The last word of an identifier's name. Many other words end in "id", such as lipid and acid.
-IDENTIFIER = re.compile(
-    r"(p|u|uu|gu|s|r|e|hh|pt|pat|patient|u?subj|sub|subject|study|case|person|participant|part|record|rec|row|sample"
-    r"|user|cust|customer|client|member|indiv|individual|fam|family|child|donor|animal|obs|unique|new)?id"
-    r"|mrn|seqno|key|subject|patient|record|row|index|no|nr|number"
+SUBJECT = (
+    r"(p|u|uu|gu|s|r|e|pt|pat|patient|u?subj|sub|subject|study|case|person|participant|part|user|cust|customer|client"
+    r"|member|indiv|individual|child|donor|animal|unique|new)?id|mrn|seqno|subject|patient"
 )
+IDENTIFIER = re.compile(rf"{SUBJECT}|(hh|record|rec|row|sample|fam|family|obs)id|key|record|row|index|no|nr|number")
+# These words before "id" name a group of subjects.
+GROUP = re.compile(r"fam(ily)?|h(ouse)?h(old)?|cent(er|re)|site|hospital|clinic|cluster|group|pair|litter|school|ward")
 CENSORING = re.compile(r"cnsr\d*|cens|censor(ed|ing)?|alive|survived")
 START = re.compile(r"t?start(time|day|age)?|t?begin|entry|enter|t0|time0|from")
 STOP = re.compile(r"t?stop(time|day|age)?|t?end(time|day|age)?|exit|to")
@@ -39,12 +42,44 @@ def looks_like_identifier(facts: Facts, rows: int) -> bool:
     return rows >= 20 and distinct == len(head) and rows - 1 <= facts.high - facts.low < 1.1 * rows
 
 
+def names_a_subject(name: str) -> bool:
+    """Such as id, PatientID or subject_no, but not family_id."""
+    words = [word for word in words_of(name) if word not in ("no", "nr", "number")]
+    return bool(words and re.fullmatch(SUBJECT, words[-1])) and not any(map(GROUP.fullmatch, words))
+
+
+def _repeated_identifier(facts: Facts, rules: Rules, has_entry: bool) -> Iterator[str]:
+    """One that has a value for each row is refused. A subject with several rows repeats its own."""
+    head = facts.head[is_whole(facts.head)]
+    distinct = len(facts.levels or np.unique(head)) if len(head) == len(facts.head) or facts.levels else 0
+    is_named = names_a_subject(facts.name) or words_of(facts.name)[-1:] == ["id"]
+    counts_up = len(head) == len(facts.head) > 0 and head[0] in (0, 1) and np.isin(np.diff(head), (0, 1)).all()
+    if (is_named and distinct >= 10) or (has_entry and counts_up and distinct >= 20):
+        yield (
+            f"Column '{facts.name}' looks like an identifier that some rows share, but it was fitted as a covariate. "
+            f"If it tells the subjects apart, name it in --cluster instead. Or: {rules.remedies.leave_out}"
+        )
+
+
+def _fractional_weights(facts: Facts) -> Iterator[str]:
+    if spot := facts.spots.get("fractional"):
+        yield (
+            f"{spot.place(facts.name)}: the weight {spot.value} is not whole, but standard errors count a weight as "
+            "that many subjects. For sampling weights, set robust=True."
+        )
+
+
 def cautions(survey: Survey, rules: Rules, schema: Schema) -> Iterator[str]:
     yield from _inverted_event(schema, rules)
     if schema.entry is None:
         yield from _intervals(schema, rules)
     yield from _coarse_times(survey, schema)
     yield from _most_rows_dropped(survey, rules)
+    if rules.weights_are_counts and "weights" in survey.roles:
+        yield from _fractional_weights(survey.roles["weights"])
+    for facts in survey.covariates.values() if rules.guessed else ():
+        if facts.name not in rules.categorical:
+            yield from _repeated_identifier(facts, rules, schema.entry is not None)
     for kind in schema.covariates:
         if isinstance(kind, Category):
             yield from _doubtful_levels(kind, survey.covariates[kind.name])

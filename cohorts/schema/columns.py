@@ -49,7 +49,7 @@ class Rules:
     `first_named` is the place of the first one that is used.
 
     With `shrunk` coefficients, a declared level that no row has is known: its coefficient is 0. A `wide` model
-    may have more columns than the usual limit.
+    may have more columns than the usual limit. If the `weights_are_counts`, one that is not whole is warned of.
     """
 
     remedies: Remedies = IN_PYTHON
@@ -65,6 +65,7 @@ class Rules:
     shrunk: bool = False
     wide: bool = False
     exact_times: bool = False
+    weights_are_counts: bool = False
 
 
 class Plain(NamedTuple):

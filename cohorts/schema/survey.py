@@ -28,8 +28,8 @@ ROUND_OFF = 1e-14
 class Facts:
     """One column. What decides its type comes from all the rows; its range and levels from those that are kept.
 
-    `spots` has the topics of `Cells.text_spots`, and `missing`, `huge` and `negative`. `levels` counts the rows of
-    each level, and is None where there are too many; `firsts` finds them. `head` holds the first numbers.
+    `spots` has the topics of `Cells.text_spots`, and `missing`, `huge`, `negative` and `fractional`. `levels` counts
+    the rows of each level, and is None where there are too many; `firsts` finds them. `head` holds the first numbers.
     """
 
     name: str
@@ -181,6 +181,8 @@ def _role(role: str, cells: Cells, complete: Bools, used: Bools) -> Facts:
         _measure(facts, cells, complete)
         if facts.low < 0 and (negative := cells.spot(complete & (cells.rough < 0))):
             facts.spots["negative"] = negative
+        if role == "weights" and (fractional := cells.spot(used & ~is_whole(cells.rough))):
+            facts.spots["fractional"] = fractional
     elif cells.zero_or_one is None:
         _count_levels(facts, cells, used, find_all=True)
     else:

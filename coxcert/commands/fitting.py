@@ -10,7 +10,7 @@ import typer
 from .. import terminal
 from ..cohorts.errors import InputError, about
 from ..cohorts.storage import require_safe_outputs
-from ..terminal import short
+from ..terminal import chi_square, p_is, p_value, short
 from .common import OUT, AsJson, Seed, deliver, report_files
 from .file_options import (
     Categorical,
@@ -180,28 +180,32 @@ def _fit_out_of_core(
 
 
 def _summarise_fit(results: dict[str, Any]) -> None:
-    keys = ("coef", "se", "hazard_ratio", "lower", "upper", "z", "p")
+    digits = {"coef": 6, "se": 4, "hazard_ratio": 4, "lower": 4, "upper": 4, "z": 3}
     terminal.say("{rows:,} rows, {events:,} events; {ties} ties, ridge {ridge:g}, {method} method\n".format(**results))
     terminal.table(
         ("", "coef", "robust se" if results["robust"] else "se", "hazard ratio", "95% from", "to", "z", "p"),
         (
-            (name, *(short(results[key][name], {"coef": 6, "z": 3, "p": 2}.get(key, 4)) for key in keys))
+            (name, *(short(results[key][name], own) for key, own in digits.items()), p_value(results["p"][name]))
             for name in results["coef"]
         ),
     )
     test, certificate = results["likelihood_ratio_test"], results["certificate"]
     terminal.say(f"\nLog-likelihood {results['loglik']:.4f}; Harrell's C {short(results['concordance'])}")
-    terminal.say(f"Likelihood ratio {test['statistic']:.4g} on {test['df']:.4g} df, p = {test['p']:.2g}")
+    terminal.say(f"Likelihood ratio {chi_square(test)}" + " (allowing for the robust errors)" * bool(results["robust"]))
+    for name, own in results["wald_tests"].items():
+        terminal.say(f"Wald test of '{name}' as a whole: {chi_square(own)}")
     if (robust := results["robust"]) and robust["cluster"]:
         terminal.say("Standard errors are robust, for {units:,} clusters of '{cluster}'".format(**robust))
     elif robust and results["entry"]:
         terminal.say("Standard errors take each row for a subject; if one has several rows, give --cluster")
     elif results["weights"] and not robust:
         terminal.say("Standard errors count a weight as that many subjects; for sampling weights, give --robust")
+    if results["heavy_ties"]:
+        terminal.say(results["heavy_ties"])
     if (trends := results["proportional_hazards"]) and trends["global"]["df"]:
-        by_term = sorted((own["p"], name) for name, own in trends["terms"].items() if own["df"])
-        overall = "Proportional hazards: {statistic:.4g} on {df:.4g} df, p = {p:.2g}".format(**trends["global"])
-        terminal.say(overall + "".join(f"; by term, the least is p = {p:.2g} for '{name}'" for p, name in by_term[:1]))
+        by_term = sorted((own["p"], name) for name, own in trends["terms"].items() if short(own["p"]) != "-")
+        overall = f"Proportional hazards: {chi_square(trends['global'])}"
+        terminal.say(overall + "".join(f"; by term, the least is {p_is(p)} for '{name}'" for p, name in by_term[:1]))
     _say_merges(results)
     if certificate["distance"] is None:
         terminal.say("No certificate can be given.")

@@ -1,6 +1,7 @@
 """The out-of-core fit of any partitions, and that of a Parquet source."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from operator import call, methodcaller
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from dask.delayed import Delayed, delayed
 
 from ..cohorts.fitting import needing_information
 from ..cohorts.model import Model, Options
+from ..cohorts.overlaps import Overlaps
 from ..cohorts.readers.parquet import Partition, Source
 from ..cohorts.request import Request
 from ..cohorts.schema.cells import Cells, Places
@@ -24,12 +26,15 @@ from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.interface import Likelihood
 from ..solver.fitting.intervals.likelihood import IntervalLikelihood
 from ..solver.fitting.intervals.windowed import WindowedLikelihood
+from ..solver.fitting.layout import arrange
 from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.partitioned import PartitionedLikelihood
+from ..solver.inference.robust import Tally
+from ..solver.inference.significance import tied_share
 from . import planning
 from .backends import Backend, backend
 from .planning import Reading
-from .shuffle import Clustering, Sorting, Windowing
+from .shuffle import Clustering, Overlapping, Sorting, Windowing
 from .tying import find_merges
 
 # What is gathered in one place: the rows of a concordance, and the jumps of a baseline hazard.
@@ -90,12 +95,22 @@ def fit_partitions(
         fit = fit_exactly(likelihood, options.ridge)
     centre = plan.encoder.centre
     baseline = likelihood.baseline(fit.coef, float(centre @ fit.coef), -(-decision.events // GATHERED_ROWS))
-    model = Model(schema, fit, baseline, options, merged_times=len(merges.old))
+    _, time, event, strata, _ = plan.sample
+    ties = tied_share(arrange(time, event, strata), time, plan.sample_entry)
+    model = Model(schema, fit, baseline, options, merged_times=len(merges.old), tied_share=ties)
     if robust:
         assert isinstance(likelihood, WindowedLikelihood) and not isinstance(fit.covariance, Factored)
         clustering = Clustering(plan.rows, np.nan_to_num(fit.covariance))
         parts = where.compute(where.ordered_blocks(tasks(likelihood.score_tasks(fit.coef)), clustering))
-        model = model.with_sandwich(np.sum([own for own, _ in parts], axis=0), sum(units for _, units in parts))
+        sandwiches, tallies = zip(*parts, strict=True)
+        model = model.with_sandwich(
+            Tally._make(map(sum, zip(*tallies, strict=True))).with_sandwich(np.sum(sandwiches, axis=0))
+        )
+    if schema.cluster is not None and schema.entry is not None:
+        intervals = tasks([methodcaller("intervals")] * len(kept))
+        counts = where.compute(where.ordered_blocks(intervals, Overlapping(plan.rows)))
+        overlaps = Overlaps._make(map(sum, zip(*counts, strict=True)))
+        model = replace(model, cautions=tuple(overlaps.warnings(schema.cluster.name)))
     return Solved(model, likelihood, centre)
 
 

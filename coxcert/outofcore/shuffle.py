@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed, delayed
 
+from ..cohorts.overlaps import Overlaps, count_overlaps
 from ..cohorts.schema.columns import Columns
 from ..solver.arrays import Floats, Ints
 from ..solver.fitting import blocks
+from ..solver.fitting.covariance import Covariance
 from ..solver.fitting.intervals import windows
 from ..solver.fitting.layout import order_keys
-from ..solver.inference.residuals import sum_by_cluster
+from ..solver.inference.robust import Tally, information_shares, sandwich, sum_by_cluster
 from .planning import Plan
 
 BLOCK_CELLS = 4_000_000
@@ -110,26 +112,46 @@ def _labels(columns: Columns) -> Floats:
 
 
 class Clustering(Shuffle):
-    """Brings each label's scores together. A block keeps only its part of the sandwich, and counts its labels."""
+    """Brings each label's scores together. A block keeps only its part of the sandwich, and its tally."""
 
     def __init__(self, rows: int, inverse: Floats) -> None:
-        super().__init__(2 * rows, len(inverse) + 2)
+        super().__init__(2 * rows, 2 * len(inverse) + 2)
         self._inverse = inverse
 
-    def rows_and_blocks(self, partition: tuple[Floats, Floats]) -> tuple[Floats, Ints]:
-        labels, sums = _summed(*partition)
+    def rows_and_blocks(self, partition: tuple[Floats, Floats, Floats]) -> tuple[Floats, Ints]:
+        labels, scores, surprises = partition
+        labels, sums = _summed(labels, np.hstack([scores, information_shares(surprises, self._inverse)]))
         return np.column_stack([labels, sums]), labels[:, 1].astype(np.int64) % self.count
 
-    def block(self, rows: Floats) -> tuple[Floats, int]:
-        moves = _summed(rows[:, :2], rows[:, 2:])[1] @ self._inverse
-        return moves.T @ moves, len(moves)
+    def block(self, rows: Floats) -> tuple[Covariance, Tally]:
+        scores, shares = np.hsplit(_summed(rows[:, :2], rows[:, 2:])[1], 2)
+        return sandwich(scores, self._inverse), Tally.of(len(scores), shares)
+
+
+class Overlapping(Shuffle):
+    """Brings each label's intervals together, and counts those that overlap."""
+
+    def __init__(self, rows: int) -> None:
+        super().__init__(rows, 6)
+
+    def rows_and_blocks(self, partition: Floats) -> tuple[Floats, Ints]:
+        return partition, partition[:, 1].astype(np.int64) % self.count
+
+    def block(self, rows: Floats) -> Overlaps:
+        strata, entry, time, event = rows[:, 2:].T
+        return count_overlaps(_coded(rows[:, :2])[0], strata.astype(np.intp), entry, time, event == 1)
+
+
+def _coded(labels: Floats) -> tuple[Ints, Floats]:
+    codes, distinct = pd.factorize(labels[:, 0] + 1j * labels[:, 1])
+    return codes, np.column_stack([distinct.real, distinct.imag])
 
 
 def _summed(labels: Floats, scores: Floats) -> tuple[Floats, Floats]:
     if not len(labels):
         return labels, scores
-    codes, distinct = pd.factorize(labels[:, 0] + 1j * labels[:, 1])
-    return np.column_stack([distinct.real, distinct.imag]), sum_by_cluster(scores, codes)
+    codes, distinct = _coded(labels)
+    return distinct, sum_by_cluster(scores, codes)
 
 
 def _as_frame(rows: Floats, block: Ints) -> pd.DataFrame:

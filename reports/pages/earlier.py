@@ -1,4 +1,4 @@
-"""What the first release's results of `verify` and `fit` lack, filled in so that one page draws them all."""
+"""What earlier releases' results of `verify` and `fit` lack, filled in so that one page draws them all."""
 
 from ..document import Json
 
@@ -24,7 +24,8 @@ def _hypothesis(claim_id: str, hypothesis: Json) -> Json:
 
 
 def completed_fit(results: Json) -> Json:
-    return dict.fromkeys(("entry", "weights", "robust", "proportional_hazards", "schoenfeld")) | results
+    added = ("entry", "weights", "robust", "proportional_hazards", "schoenfeld", "wald_tests", "heavy_ties")
+    return dict.fromkeys(added) | results
 
 
 def completed(results: Json) -> Json:

@@ -34,6 +34,8 @@ def forest(results: Json) -> Markup:
     coef, errors = (
         np.array([results[key][name] for name in names], dtype=float) / np.log(10) for key in ("coef", "se")
     )
+    # An interval that is withheld is not drawn.
+    errors[[results["z"][name] is None for name in names]] = 0
     finite = np.array([name not in results["diverging"] for name in names])
     limit = (
         min(1.1 * np.max(np.abs(coef) + 1.96 * errors, where=finite, initial=1e-6), FOREST_LIMIT) if finite.any() else 1
@@ -84,7 +86,7 @@ def schoenfeld(results: Json, name: str) -> Markup:
         axes, residuals = figure.axes, np.array(term["residuals"], dtype=float)
         shown = [term["level"], *np.nanquantile(np.append(residuals, term["level"]), (0.01, 0.99))]
         if term["trend"] is not None:
-            trend, band = (np.array(term[key], dtype=float) for key in ("trend", "band"))
+            trend, band = (np.array(term[key] or 0, dtype=float) for key in ("trend", "band"))
             axes.fill_between(plots["grid"], trend - band, trend + band, color=COLOURS[0], alpha=0.25, lw=0, zorder=3)
             axes.plot(plots["grid"], trend, color=COLOURS[0], linewidth=1.8, zorder=4)
             shown += [np.nanmin(trend - band), np.nanmax(trend + band)]

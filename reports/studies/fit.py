@@ -13,10 +13,10 @@ from ...cohorts.files import Cohort
 from ...cohorts.fitting import fit_design
 from ...cohorts.limits import DIAGNOSIS_BYTES_PER_CELL, memory_shortage, require_memory
 from ...cohorts.model import Model, Options
-from ...solver.arrays import Floats
+from ...solver.arrays import Floats, evenly
 from ...solver.fitting.concordance import concordance_of, risk_scores
 from ..document import Json, header
-from .proportional import describe_test, evenly
+from .proportional import describe_test
 
 CURVE_POINTS = 1000
 CURVE_STRATA = 50
@@ -29,8 +29,9 @@ def _curves(model: Model, reference: Floats, diagnosis: Diagnosis | None) -> Ite
         times = times[evenly(len(times), CURVE_POINTS)]
         hazard = model.baseline.cumulative_hazard(stratum, np.array([reference @ model.fit.coef]), times)[0]
         curve = {"stratum": label, "time": times, "cumulative_hazard": hazard}
-        if diagnosis is not None and not model.fit.diverging.any():
-            _, (curve["lower"],), (curve["upper"],) = diagnosis.survival(stratum, reference[None], times, 0.95)
+        if diagnosis is not None:
+            _, (lower,), (upper,) = diagnosis.survival(np.array([stratum]), reference[None], times, 0.95)
+            curve |= {} if len(times) and np.isnan(lower).all() else {"lower": lower, "upper": upper}
         yield curve
 
 
@@ -50,6 +51,8 @@ def describe_fit(
     kept = [index for index, is_kept in enumerate(fit.kept) if is_kept]
     blank = dict.fromkeys(("distance", "gap", "standard_errors"))
     table = model.table() | {"model_se": model.model_standard_errors}
+    categories = [name for name, columns in model.terms.items() if len(columns) > 1]
+    curves = np.arange(min(len(model.strata), CURVE_STRATA))
     return {
         **header("fit", options.seed if options.method == "softplus" else None),
         "file": source,
@@ -61,6 +64,7 @@ def describe_fit(
         "robust": model.robust and {"cluster": schema.cluster and schema.cluster.name, "units": model.robust.units},
         "ties": options.ties,
         "merged_times": model.merged_times,
+        "heavy_ties": model.tie_warning,
         "ridge": options.ridge,
         "method": options.method,
         **{key: {model.names[index]: values[index] for index in kept} for key, values in table.items()},
@@ -69,11 +73,17 @@ def describe_fit(
         "loglik": fit.log_likelihood,
         "null_loglik": fit.null_log_likelihood,
         "likelihood_ratio_test": model.likelihood_ratio_test(),
+        "wald_tests": {name: test._asdict() for name, test in model.wald_tests(categories).items()},
         "concordance": None,
         "proportional_hazards": None,
         "schoenfeld": None,
         "certificate": blank if fit.certificate is None else asdict(fit.certificate),
-        "warnings": warnings + model.warnings(),
+        "warnings": [
+            *warnings,
+            *model.warnings(),
+            *model.reliability.ridge_warnings(),
+            *(diagnosis.curve_warnings(curves) if diagnosis else ()),
+        ],
         "notes": notes,
         "baseline": {
             "at": dict(zip(model.names, reference, strict=True)),
@@ -116,7 +126,8 @@ def study_fit(
     if design.entry is not None:
         results["baseline"]["from"] = max(float(design.entry.min()), 0.0)
     if diagnosis is not None and obstacle is None:
-        results |= describe_test(diagnosis, design.weights)
+        test, notes = describe_test(diagnosis)
+        results |= test | {"notes": results["notes"] + notes}
     scores = risk_scores(design.x, model.fit.coef, reference)
     return Study(results | {"concordance": concordance_of(scores, *design.outcome)}, scores, diagnosis)
 

@@ -1,68 +1,38 @@
 """The test of proportional hazards for results.json, and what its plots show."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.special import ndtri
 
-from ...cohorts.diagnosis import Diagnosis
-from ...solver.arrays import Floats
+from ...cohorts.diagnosis import UNSUITED, Diagnosis
+from ...solver.arrays import evenly
 from ..document import Json
 
-PLOTTED_TERMS, PLOTTED_EVENTS, GRID_POINTS = 60, 300, 40
-# The trend is a natural cubic spline with this many degrees of freedom, as in R's plot.
-KNOTS = 4
+PLOTTED_TERMS, PLOTTED_EVENTS = 60, 300
 
 
-def evenly(count: int, most: int) -> np.ndarray:
-    """At most that many places among `count`, with the first and the last."""
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
-
-
-def _trend(basis: Floats, on_grid: Floats, values: Floats, weights: Floats, variance: float) -> Json:
-    """The weighted least-squares curve, and the half-width of its pointwise 95% band."""
-    known = np.isfinite(values)
-    weighted = basis.T * (weights * known)
-    gram = weighted @ basis
-    if not variance > 0 or np.linalg.matrix_rank(gram) < len(gram):
-        return {"trend": None, "band": None}
-    spread = np.linalg.solve(gram, on_grid.T).T
-    return {
-        "trend": spread @ (weighted @ np.where(known, values, 0)),
-        "band": ndtri(0.975) * np.sqrt(variance * np.sum(spread * on_grid, axis=1)),
-    }
-
-
-def _plots(diagnosis: Diagnosis, names: list[str], weights: Floats) -> Json:
-    scale, times, model = diagnosis.event_scale(), diagnosis.events.times, diagnosis.model
-    scaled, variances = diagnosis.scaled_schoenfeld()
+def _plots(diagnosis: Diagnosis, names: list[str], transform: str) -> Json:
+    scale, times = diagnosis.event_scale(transform), diagnosis.events.times
     order = np.argsort(times, kind="stable")
     shown, ticks = order[evenly(len(order), PLOTTED_EVENTS)], order[evenly(len(order), 200)]
-    grid, distinct = np.linspace(scale.min(), scale.max(), GRID_POINTS), np.unique(scale)
-    spline = CubicSpline(distinct[evenly(len(distinct), KNOTS)], np.eye(min(len(distinct), KNOTS)), bc_type="natural")
-    basis, terms, places = spline(scale), {}, {name: place for place, name in enumerate(diagnosis.terms)}
-    for name in names:
-        columns, place = model.fit.coef[model.fit.kept][diagnosis.terms[name]], places[name]
-        level = 1.0 if len(columns) > 1 else float(columns[0])
-        # R divides by the information per event and not per unit of weight, which would flatten the trend.
-        values = level + (scaled[:, place] - level) * weights.mean()
-        trend = _trend(basis, spline(grid), values, weights / weights.mean(), variances[place])
-        terms[name] = {"columns": len(columns), "level": level, "residuals": values[shown], **trend}
+    grid, trends = diagnosis.trends(names, transform)
+    terms = {
+        name: {"columns": len(diagnosis.terms[name]), **own._replace(residuals=own.residuals[shown])._asdict()}
+        for name, own in trends.items()
+    }
     return {"scale": scale[shown], "grid": grid, "axis": {"scale": scale[ticks], "time": times[ticks]}, "terms": terms}
 
 
-def describe_test(diagnosis: Diagnosis, weights: Floats | None) -> Json:
-    """Of many terms, those with the smallest p are plotted."""
-    by_term, overall = diagnosis.proportional_hazards()
-    tested = sorted((name for name, test in by_term.items() if test.df), key=lambda name: by_term[name].p)
+def describe_test(diagnosis: Diagnosis) -> tuple[Json, list[str]]:
+    """Its part of the results, and notes. Of many terms, those with the smallest p are plotted."""
+    transform, robust = "km" if diagnosis.suits("km") else "rank", diagnosis.is_robust
+    by_term, overall = diagnosis.proportional_hazards(transform)
+    tested = [name for name, test in by_term.items() if test.shown.df]
+    tested.sort(key=lambda name: np.nan_to_num(by_term[name].shown.p, nan=1.0))
     names = [name for name in by_term if name in tested[:PLOTTED_TERMS]]
-    rows = diagnosis.events.rows
     return {
         "proportional_hazards": {
-            "transform": "km",
-            "global": overall._asdict(),
-            "terms": {name: test._asdict() for name, test in by_term.items()},
+            "transform": transform,
+            "global": overall.columns(robust),
+            "terms": {name: test.columns(robust) for name, test in by_term.items()},
         },
-        "schoenfeld": _plots(diagnosis, names, np.ones(len(rows)) if weights is None else weights[rows])
-        if names
-        else None,
-    }
+        "schoenfeld": _plots(diagnosis, names, transform) if names else None,
+    }, [f"{UNSUITED.format('km')} The ranks of the times were used instead."] * (transform != "km")

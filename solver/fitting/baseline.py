@@ -34,6 +34,10 @@ class Baseline:
         with np.errstate(over="ignore"):
             return np.asarray(np.exp((predictors - self.predictor)[:, None] + log_sums[passed]))
 
+    def log_totals(self) -> Floats:
+        """The log of the whole cumulative hazard at a predictor of zero, for each stratum that has events."""
+        return np.logaddexp.reduceat(self.log_jumps, np.flatnonzero(np.diff(self.strata, prepend=-1))) - self.predictor
+
     def of(self, stratum: int) -> slice:
         return slice(*np.searchsorted(self.strata, (stratum, stratum + 1)))
 

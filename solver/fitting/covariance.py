@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,13 @@ Covariance: TypeAlias = Floats | Factored
 def without_gaps(covariance: Covariance) -> Covariance:
     """With 0 for the NaN of a column that was left out."""
     return covariance if isinstance(covariance, Factored) else np.nan_to_num(covariance)
+
+
+def block_of(covariance: Covariance, columns: Ints) -> Floats:
+    if not isinstance(covariance, Factored):
+        return np.asarray(covariance[np.ix_(columns, columns)])
+    basis = covariance.basis[columns]
+    return np.asarray(basis @ covariance.core @ basis.T + covariance.outside * (np.eye(len(basis)) - basis @ basis.T))
 
 
 def gram_like(covariance: Covariance, rows: Floats) -> Covariance:

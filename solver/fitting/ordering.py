@@ -1,5 +1,7 @@
 """The order of falling times, by radix. On some processors NumPy's comparison sort takes a third of a whole fit."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -117,6 +119,12 @@ def _radix_order(keys: Ints) -> Ints:
     """NumPy's stable sort of 16-bit integers is a radix sort."""
     by_lower = np.argsort(keys.astype(np.uint16), kind="stable")
     return by_lower.take(np.argsort((keys >> 16).astype(np.uint16).take(by_lower), kind="stable"))
+
+
+def rows_by_label(labels: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each label that occurs, with its rows. One comparison of all rows for each label would cost their product."""
+    order, counts = counting_order(labels), np.bincount(labels)
+    return zip(np.flatnonzero(counts).tolist(), np.split(order, np.cumsum(counts[counts > 0])[:-1]), strict=True)
 
 
 def counting_order(keys: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""The standard error of a subject's cumulative hazard, as in `survfit`: the jumps' own, and the coefficients'."""
+"""The standard error of a subject's cumulative hazard: that of the baseline's jumps, and that of the coefficients."""
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,13 +8,20 @@ from ..fitting.baseline import Baseline
 from ..fitting.covariance import Covariance
 from ..fitting.intervals.hazards import Hazards
 from ..prefixes import Prefixes
+from .robust_curves import Influence
 
 
 class CurveErrors:
-    """The rows of `hazards` are centred on `centre`, and the `baseline` is that of the same pass."""
+    """The rows of `hazards` are centred on `centre`, and the `baseline` is that of the same pass.
 
-    def __init__(self, hazards: Hazards, baseline: Baseline, centre: Floats, covariance: Covariance) -> None:
-        self._baseline, self._centre, self._covariance = baseline, centre, covariance
+    By the model the two parts are independent, as in `survfit`. With robust errors they come from the units'
+    `influence`, which is crossed with the coefficients here, and `covariance` is the sandwich.
+    """
+
+    def __init__(
+        self, hazards: Hazards, baseline: Baseline, centre: Floats, covariance: Covariance, influence: Influence | None
+    ) -> None:
+        self._baseline, self._centre, self._covariance, self._influence = baseline, centre, covariance, influence
         self._log_variances, self._pulls = hazards.jump_errors()
 
     def relative(self, stratum: int, x: Floats, times: Floats) -> Floats:
@@ -23,12 +30,17 @@ class CurveErrors:
         errors, begun = np.zeros((len(x), len(times))), passed > 0
         if begun.any():
             jumps, passed = Prefixes(self._pulls[own][::-1], self._baseline.log_jumps[own][::-1]), passed[begun]
-            log_variances = np.logaddexp.accumulate(self._log_variances[own][::-1])[passed - 1]
             rows, means = x - self._centre, jumps.means[passed - 1]
+            if self._influence is None:
+                log_variances = np.logaddexp.accumulate(self._log_variances[own][::-1])[passed - 1]
+                variances, crossed = np.exp(log_variances - 2 * jumps.log_totals(passed)), 0 * means
+            else:
+                variances, crossed = (part[own.stop - passed] for part in self._influence)
+            # The gradient of the log hazard in the coefficients is the row less the mean, for every pair of them.
             pulled = means @ self._covariance
-            spread = np.sum((rows @ self._covariance) * rows, axis=1)[:, None] - 2 * rows @ pulled.T
-            spread += np.sum(pulled * means, axis=1)
-            errors[:, begun] = np.sqrt(np.exp(log_variances - 2 * jumps.log_totals(passed)) + np.maximum(spread, 0))
+            spread = np.sum((rows @ self._covariance) * rows, axis=1)[:, None] - 2 * rows @ (pulled - crossed).T
+            spread += np.sum((pulled - 2 * crossed) * means, axis=1)
+            errors[:, begun] = np.sqrt(np.maximum(variances + spread, 0))
         return errors
 
 

@@ -1,34 +1,41 @@
 """Grambsch and Therneau's test of proportional hazards, as in `cox.zph`: the score test of x * g(time) beside x."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
 
 from ..arrays import Floats, Ints
 from ..fitting.certificate import Curvature
 from ..fitting.intervals.hazards import Hazards
 from ..fitting.intervals.likelihood import IntervalLikelihood
-from ..fitting.intervals.spans import times_at_risk
+from ..fitting.intervals.spans import risk_set_sizes
 from ..fitting.layout import arrange
-from ..fitting.ordering import counting_order
-from .residuals import schoenfeld
+from ..fitting.ordering import rows_by_label
+from .residuals import schoenfeld, weighted_scores
+from .significance import ChiSquare, wald
 
 TRANSFORMS = ("km", "rank", "identity", "log")
 # The test needs fewer digits than the certificate, and so lets its Hessians cancel further.
 CANCELLATION = 1e4
 # A direction that keeps less than this share of its information cannot be tested.
 UNTESTABLE = 1e-10
+# The least squared correlation of a useful transform with the events' ranks: about its efficiency against theirs.
+FOLLOWS_RANKS = 0.4
 
 
 class ScoreTest(NamedTuple):
-    """The statistic and p are NaN where nothing can be tested, as when all events are at one time."""
+    """The test as it is to be shown, and that by the model's variance. They differ only with robust errors."""
 
-    statistic: float
-    df: int
-    p: float
+    shown: ChiSquare
+    model: ChiSquare
+
+    def columns(self, robust: bool) -> dict[str, float]:
+        return self.shown._asdict() | (
+            {"model_statistic": self.model.statistic, "model_p": self.model.p} if robust else {}
+        )
 
 
 def transformed_times(cohort: IntervalLikelihood, transform: str) -> Floats:
@@ -42,21 +49,32 @@ def transformed_times(cohort: IntervalLikelihood, transform: str) -> Floats:
     return np.log(failing) if transform == "log" else failing
 
 
+def spreads_the_events(cohort: IntervalLikelihood, g: Floats) -> bool:
+    """Not if a few events take up most of g's range, as in a Kaplan-Meier scale after early entrants have all failed.
+
+    The test then sees little but those events. That is measured by how well g follows the events' own order.
+    """
+    deaths, order = cohort.layout.deaths, np.argsort(cohort.time[cohort.layout.firsts], kind="stable")
+    if not np.ptp(g):
+        return True
+    # Events at one time count alike, in any stratum.
+    times, rising = cohort.time[cohort.layout.firsts][order], np.append(0, np.cumsum(deaths[order]))
+    ranks = rising[times.searchsorted(times)] + rising[times.searchsorted(times, "right")]
+    (spread, crossed), (_, own) = np.cov(g[order] / np.ptp(g), ranks, fweights=deaths[order])
+    return bool(crossed**2 >= FOLLOWS_RANKS * spread * own)
+
+
 def _kaplan_meier(cohort: IntervalLikelihood) -> Floats:
     """The share that has failed just before each failure time, with neither strata nor weights."""
-    own = layout = cohort.layout
-    time, entry, pooled = cohort.time, cohort.entry, len(own.strata_starts) > 1
-    if pooled:
-        layout = arrange(time, cohort.observed > 0)
-        time, entry = time[layout.order], None if entry is None else entry[layout.order]
-    first, last = times_at_risk(layout, time, entry)
-    count = len(layout.deaths)
-    at_risk = np.cumsum(np.bincount(first, minlength=count + 1) - np.bincount(last, minlength=count + 1))[:count]
+    own, time = cohort.layout, cohort.time
+    pooled = len(own.strata_starts) > 1
+    layout = arrange(time, cohort.observed > 0) if pooled else replace(own, order=np.arange(len(time)))
+    at_risk = risk_set_sizes(layout, time, cohort.entry)
     failed: Floats = 1 - np.append(1, np.cumprod((1 - layout.deaths / at_risk)[::-1]))[-2::-1]
     if not pooled:
         return failed
-    time_of_row = np.empty_like(first)
-    time_of_row[layout.order] = first
+    time_of_row = np.empty_like(layout.order)
+    time_of_row[layout.order] = layout.times_before
     return failed[time_of_row[own.firsts]]
 
 
@@ -78,10 +96,13 @@ class Trends:
     def _information(self) -> Floats:
         return self._hazards.information(cancellation=CANCELLATION) + self._penalty
 
-    def tests(self, g: Floats) -> tuple[list[ScoreTest], ScoreTest]:
-        """Each term's, and that of all. A ridge shrinks the fitted coefficients, but not those that are tested."""
+    def tests(self, g: Floats, by_unit: Callable[[Floats], Floats] | None) -> tuple[list[ScoreTest], ScoreTest]:
+        """Each term's, and that of all. A ridge shrinks the fitted coefficients, but not those that are tested.
+
+        For robust tests, `by_unit` adds up the rows of each independent unit.
+        """
         deaths, plain = self._cohort.layout.deaths, self._information - self._penalty
-        g = g - g.min()
+        g = (g - g.min()) / (np.ptp(g) or 1)
         centre = float(g @ deaths / deaths.sum())
         first, second = (self._hazards.information(power, CANCELLATION) for power in (g, g * g))
         crossed = first - centre * plain
@@ -92,14 +113,21 @@ class Trends:
         variance = second - 2 * centre * first + centre**2 * plain - (crossed + explained.T @ self._penalty) @ explained
         sizes = np.sqrt(np.where(np.diag(second) > 1e-290, np.diag(second), np.inf))
         score, variance = score / sizes, variance / np.outer(sizes, sizes)
+        robust = None
+        if by_unit is not None:
+            parts = by_unit(weighted_scores(self._cohort, self._hazards, g - centre))
+            parts -= by_unit(weighted_scores(self._cohort, self._hazards)) @ explained
+            parts /= sizes
+            robust = parts.T @ parts
 
         def test(columns: Ints) -> ScoreTest:
             values, axes = np.linalg.eigh(variance[np.ix_(columns, columns)])
-            usable = values > UNTESTABLE
-            if not (freedom := int(usable.sum())):
-                return ScoreTest(np.nan, 0, np.nan)
-            statistic = float(np.sum((score[columns] @ axes[:, usable]) ** 2 / values[usable]))
-            return ScoreTest(statistic, freedom, float(chdtrc(freedom, statistic)))
+            if not (usable := values > UNTESTABLE).any():
+                return ScoreTest(*[ChiSquare(np.nan, 0, np.nan)] * 2)
+            whitening = axes[:, usable] / np.sqrt(values[usable])
+            model = wald(white := score[columns] @ whitening, np.eye(usable.sum()))
+            own = model if robust is None else wald(white, whitening.T @ robust[np.ix_(columns, columns)] @ whitening)
+            return ScoreTest(own, model)
 
         return [test(columns) for columns in self._terms], test(np.arange(len(score)))
 
@@ -120,10 +148,8 @@ class Trends:
         per_event = combining.T @ self._information @ combining / np.maximum(events_together, 1)
         scaled = self._residuals @ combining
         patterns, pattern_of = np.unique(varies, axis=0, return_inverse=True)
-        of_event = pattern_of.ravel()[strata]
-        by_pattern = np.split(counting_order(of_event), np.cumsum(np.bincount(of_event, minlength=len(patterns)))[:-1])
-        for pattern, rows in zip(patterns, by_pattern, strict=True):
-            events = rows if len(patterns) > 1 else slice(None)
+        for number, rows in rows_by_label(pattern_of.ravel()[strata]):
+            pattern, events = patterns[number], rows if len(patterns) > 1 else slice(None)
             inverse = np.zeros_like(per_event)
             inverse[np.ix_(pattern, pattern)] = _inverse(per_event[np.ix_(pattern, pattern)])
             scaled[events] = scaled[events] @ inverse + np.where(pattern, levels, np.nan)

@@ -1,11 +1,9 @@
-"""Residuals, without the case weights; and the sandwich that their weighted sums make."""
+"""Residuals, without the case weights, and the weighted scores that robust errors are made of."""
 
 import numpy as np
 from scipy.special import xlogy
 
-from ..arrays import Floats, Ints
-from ..fitting.covariance import Covariance, gram_like
-from ..fitting.intervals.grouping import Grouping
+from ..arrays import Floats
 from ..fitting.intervals.hazards import Hazards
 from ..fitting.intervals.likelihood import IntervalLikelihood
 
@@ -23,23 +21,13 @@ def deviance(cohort: IntervalLikelihood, hazards: Hazards) -> Floats:
 
 def schoenfeld(cohort: IntervalLikelihood, hazards: Hazards) -> Floats:
     """For each event, its row less the one that the model expects then."""
-    rows = hazards.x.take(cohort.layout.event_positions, axis=0)
-    rows -= np.repeat(hazards.expected_rows(), cohort.layout.deaths, axis=0)
-    return rows
+    return hazards.surprises(cohort.layout.event_positions)
 
 
-def weighted_scores(cohort: IntervalLikelihood, hazards: Hazards) -> Floats:
-    """Each row's part of the log-likelihood's gradient: its score residual times its case weight."""
+def weighted_scores(cohort: IntervalLikelihood, hazards: Hazards, of_times: Floats | None = None) -> Floats:
+    """Each row's part of the log-likelihood's gradient: its score residual times its case weight.
+
+    With `of_times`, it is that for covariates which are multiplied by those at each failure time.
+    """
     events = cohort.layout.event_positions
-    return hazards.scores(events, cohort.weights[events])
-
-
-def sum_by_cluster(rows: Floats, clusters: Ints) -> Floats:
-    """`clusters` are codes from 0 up."""
-    return Grouping(clusters, np.arange(len(rows)), (int(clusters.max()) + 1, len(rows))).add_up(rows)
-
-
-def sandwich(scores: Floats, covariance: Covariance) -> Covariance:
-    """The robust covariance, from the weighted scores of the independent units."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        return gram_like(covariance, scores @ covariance)
+    return hazards.scores(events, cohort.weights[events], of_times)

@@ -16,6 +16,11 @@ def arguments(rows, covariates, ties, entry, strata, weighted, errors):
     return model, (rows[covariates + strata + cluster], y, rows["weight"] if weighted else None)
 
 
+def by_the_model(test):
+    """R's test of proportional hazards is never robust."""
+    return test[["model_statistic", "df", "model_p"]] if "model_p" in test else test
+
+
 def answers(rows, options, times, shown=12):
     model, given = arguments(rows, **options)
     analysis = model.fit(*given).analyse(*given)
@@ -27,9 +32,11 @@ def answers(rows, options, times, shown=12):
         "loglik": model.log_likelihood_,
         "concordance": model.score(*given),
         **{kind: analysis.residuals(kind).iloc[:shown] for kind in KINDS},
-        **{transform: analysis.proportional_hazards(transform) for transform in TRANSFORMS},
+        **{transform: by_the_model(analysis.proportional_hazards(transform)) for transform in TRANSFORMS},
         "scaled": scaled,
         "scale": scaled.index.get_level_values("transformed"),
-        **dict(zip(("surv", "lower", "upper"), analysis.survival(given[0][:3], times), strict=True)),
     }
+    # R's interval with robust errors leaves the baseline's own variance to the model, and ours does not.
+    parts = ("surv", "lower", "upper") if options["errors"] == "model" else ("surv",)
+    found |= dict(zip(parts, analysis.survival(given[0][:3], times), strict=False))
     return {key: np.ravel(np.asarray(values, dtype=float), order="F") for key, values in found.items()}

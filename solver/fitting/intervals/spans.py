@@ -69,6 +69,15 @@ def times_at_risk(layout: Layout, time: Floats, entry: Floats | None) -> tuple[I
     return first, np.maximum(first, last)
 
 
+def risk_set_sizes(layout: Layout, time: Floats, entry: Floats | None) -> Ints:
+    """How many rows are at risk at each failure time. `time` and `entry` are in the order given."""
+    if entry is None:
+        return np.asarray(layout.ends - layout.strata_starts[layout.stratum_of_time])
+    first, last = times_at_risk(layout, time[layout.order], entry[layout.order])
+    count = len(layout.deaths)
+    return np.cumsum(np.bincount(first, minlength=count + 1) - np.bincount(last, minlength=count + 1))[:count]
+
+
 def spans_of(layout: Layout, time: Floats, entry: Floats | None, efron: bool) -> Spans:
     """Of the sorted rows."""
     first, last = times_at_risk(layout, time, entry)

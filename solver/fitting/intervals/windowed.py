@@ -109,11 +109,11 @@ class WindowedLikelihood:
         return joined([at_boundaries, *in_windows], predictor)
 
     def score_tasks(self, beta: Floats) -> list[Task]:
-        """For each window, what gives its rows' labels and weighted scores. Together those are as large as the data."""
+        """For each window, what gives its rows' labels, scores and surprises. Those are twice the data's size."""
         _, hazards, leads = self._pass_at(beta)
         of_leads = np.zeros((self._spans.count, len(beta)))
         of_leads[::3] = self._map([methodcaller("lead_compensator", beta, lead) for lead in leads])
-        events, compensators = self._by_window(hazards.expected), self._by_window(hazards.compensators(of_leads))
+        events, compensators = self._by_window(hazards.expected), self._by_window(hazards.compensators(also=of_leads))
         expected_rows = map(hazards.expected_rows().__getitem__, self._times_of)
         return [
             methodcaller("scores", beta, *own) for own in zip(leads, events, compensators, expected_rows, strict=True)

@@ -153,15 +153,28 @@ class Window:
 
     def scores(
         self, beta: Floats, lead: Lead, group_events: Floats, group_compensators: Floats, expected_rows: Floats
-    ) -> tuple[Floats, Floats]:
-        """The labels and weighted scores. A copy has a part of its row's. `expected_rows` are by the outline's sets."""
+    ) -> tuple[Floats, ...]:
+        """The labels, and the weighted score and Schoenfeld residuals. A copy has a part of its row's score.
+
+        `expected_rows` are by the outline's sets.
+        """
         groups, shares, failing = self._groups, self._group_laws(beta)[1], self._boundary_events
-        scores = self._hazards(beta, lead)[1].scores(self._events, self._weights[self._events])
+        hazards = self._hazards(beta, lead)[1]
+        scores = hazards.scores(self._events, self._weights[self._events])
         scores += groups.hand_back(group_compensators, shares)
         scores -= groups.hand_back(group_events, shares)[:, None] * self._x
-        surprises = self._x[failing] - expected_rows[np.searchsorted(self.outline.sets, self._boundary_sets)]
-        scores[failing] += self._weights[failing, None] * surprises
-        return np.delete(self._labels.T, self._lead, axis=0), np.delete(scores, self._lead, axis=0)
+        surprises = np.zeros_like(scores)
+        surprises[failing] = self._x[failing] - expected_rows[np.searchsorted(self.outline.sets, self._boundary_sets)]
+        scores += self._weights[:, None] * surprises
+        surprises[self._events] = hazards.surprises(self._events)
+        surprises *= self._weights[:, None]
+        return tuple(np.delete(own, self._lead, axis=0) for own in (self._labels.T, scores, surprises))
+
+    def intervals(self) -> Floats:
+        """Each row's label, which is two columns, and its stratum, entry, time and event."""
+        return np.column_stack([*self._labels, self._strata, self._entry, self._time, self._event]).compress(
+            self._own, 0
+        )
 
     def jumps(self, beta: Floats, lead: Lead, stride: int) -> Jumps:
         own = Jumps(self._strata[self._firsts], self._time[self._firsts], self._hazards(beta, lead)[1].log_jumps)
