@@ -167,5 +167,16 @@ def test_a_level_is_one_level_in_any_unicode_form(fit):
     assert list(fit(text)[1]["coef"])[2:] == ["grade=low", "grade=modéré"]
 
 
+@pytest.mark.parametrize("title", ["", "Trial export\n\n", 'The "big trial\n', '"Trial\n', '"Trial\nexport",\n'])
+@pytest.mark.parametrize(("delimiter", "ending"), [(",", "\n"), (";", "\r\n"), ("\t", "\r"), (" ", "\n")])
+@pytest.mark.parametrize("wrapped", [["age"], ["treated"], ["treated", "age", "grade"]])
+def test_a_name_may_hold_line_breaks(fit, title, delimiter, ending, wrapped):
+    frame = FRAME[["treated", "age", "time", "event", "grade"]].assign(treated=FRAME.index * 37 % 101)
+    text = title + csv(frame.rename(columns={name: f'{name}\n\n("at"\nentry)' for name in wrapped}), sep=delimiter)
+    coef = fit(text.replace("\n", ending))[1]["coef"]
+    assert {name.replace(' ("at" entry)', ""): own for name, own in coef.items()} == fit(csv(frame))[1]["coef"]
+    assert f'{wrapped[0]} ("at" entry)' in coef
+
+
 def test_a_category_with_one_level_is_not_left_out_silently(fit):
     assert "Left out 'site'" in fit(csv(FRAME.assign(site="Leeds")))[2]

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import zip_longest
 
@@ -36,17 +36,23 @@ def _cells_of_any_length() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
-def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+def _rows(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _head(text: str, delimiter: str) -> list[list[str]]:
-    """Each line on its own, so that a stray quote in a title cannot swallow the header."""
-    lines = text[:HEAD_CHARACTERS].split("\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]
-    try:
-        return [next(_rows(line, delimiter, strict=False), []) for line in lines]
-    except csv.Error:
-        return []
+    """The row that would begin on each line, so that a stray quote in a title cannot swallow the header.
+
+    A row goes on over the next lines only if its quotes pair up, as they do round a name with a line break.
+    """
+    head, rows = text[:HEAD_CHARACTERS], []
+    stream, start = io.StringIO(head), 0
+    for line in head.split("\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]:
+        stream.seek(start)
+        row = next(_rows(stream, delimiter), [])
+        rows.append(next(_rows([line], delimiter)) if head.count('"', start, stream.tell()) % 2 else row)
+        start += len(line) + 1
+    return rows
 
 
 @_cells_of_any_length()
@@ -79,7 +85,7 @@ def _read_regular(body: str, delimiter: str) -> Table | None:
     first = body[: body.index("\n")]
     if first.count('"') % 2:
         return None
-    names = [tidy(name) for name in next(iter(_head(first, delimiter)), [])]
+    names = [tidy(name) for name in next(_rows([first], delimiter))]
     require_file_width(len(names))
     places = [str(index) for index in range(len(names))]
     try:
@@ -107,7 +113,7 @@ def _checked_rows(body: str, delimiter: str) -> Iterator[list[str]]:
         body = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', body, flags=re.MULTILINE)
     number = -1
     try:
-        for number, row in enumerate(_rows(body, delimiter, strict=True)):  # noqa: B007
+        for number, row in enumerate(_rows(io.StringIO(body), delimiter, strict=True)):  # noqa: B007
             yield row
     except csv.Error as error:
         place = f"Row {number + 1}" if number >= 0 else "The header"
