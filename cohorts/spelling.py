@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import numpy as np
 
-INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
+INVISIBLE = "\0 \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
 MISSING_WORDS = ("", "na", "n/a", "nan", "-nan", "null", "<na>", ".")
 # What a spreadsheet shows where a formula failed. Such a cell is missing, whatever the column's type.
 ERROR_WORDS = (
@@ -73,7 +73,7 @@ def event_word(level: str) -> str:
 
 def tidy(name: str) -> str:
     """A column's name without stray spaces."""
-    return " ".join(unicodedata.normalize("NFC", name).replace("\ufeff", "").replace("\u200b", "").split())
+    return " ".join(re.sub("[\0\ufeff\u200b]", "", unicodedata.normalize("NFC", name)).split())
 
 
 def name_key(name: str) -> str:

@@ -60,6 +60,11 @@ SAME = {
     "yes and no": csv(FRAME.assign(event=FRAME["event"].map({1: "Yes", 0: "no"}))),
     "1.0 and 0.0": csv(FRAME.astype({"event": float}), sep=";", decimal=","),
     "true and false covariate": csv(FRAME.astype({"treated": bool})),
+    "NUL after a text": TEXT.replace("high", "high\0", 1),
+    "NUL after every name and number": TEXT.replace(",", "\0,"),
+    "NUL round quotes": csv(quoting=1).replace(",", "\0,\0"),
+    "cells padded with NUL": TEXT.replace("\n", "\0" * 40 + "\n"),
+    "NUL in Parquet": binary(FRAME.replace({"grade": {"low": "low\0"}}).rename(columns={"age": "age\0"}).to_parquet),
     "gzip": gzip.compress(TEXT.encode()),
     "Parquet": binary(
         FRAME.astype({"grade": "category", "event": bool}).set_axis(np.arange(len(FRAME)) ** 2).to_parquet
@@ -88,6 +93,9 @@ REFUSED = {
     "open quote": (with_cell("grade", 9, "@").replace("@", '"low'), "Row 9", "quotation"),
     "header only": (TEXT.splitlines()[0], "no rows", ""),
     "empty": ("", "empty", ""),
+    "NUL in a number": (with_cell("age", 7, "@").replace("@", "6\x001"), "Line 8", "NUL"),
+    "NUL in a name": (TEXT.replace("age", "a\0ge"), "Line 1", "NUL"),
+    "rows overwritten with NUL": (TEXT.replace("\n", "\n" + "\0" * 512, 1), "Line 2", "NUL"),
     "binary": (bytes(range(256)), "not a text table", ""),
     "cut Parquet": (SAME["Parquet"][:900], "not a whole Parquet", ""),
     "cut xlsx": (SAME["xlsx"][:900], "not a whole xlsx", ""),
@@ -176,6 +184,11 @@ def test_a_name_may_hold_line_breaks(fit, title, delimiter, ending, wrapped):
     coef = fit(text.replace("\n", ending))[1]["coef"]
     assert {name.replace(' ("at" entry)', ""): own for name, own in coef.items()} == fit(csv(frame))[1]["coef"]
     assert f'{wrapped[0]} ("at" entry)' in coef
+
+
+def test_padding_with_nul_is_warned_of_with_its_line(fit):
+    (warning,) = fit(with_cell("age", 7, "@").replace("@", "61\0"))[1]["warnings"]
+    assert ("NUL" in warning, "line 8" in warning) == (True, True)
 
 
 def test_a_category_with_one_level_is_not_left_out_silently(fit):

@@ -25,6 +25,8 @@ ROWS_AT_ONCE = 20_000
 MAX_MISFITS = 1001
 # Reading holds the text a few times over.
 TEXT_COPIES = 4
+# A write that failed leaves at least this many zero bytes.
+SECTOR = 512
 
 
 @contextmanager
@@ -62,10 +64,9 @@ def read_delimited(data: bytes, wanted: Sequence[str], encoding: str | None) -> 
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a\n\0").lstrip("\ufeff")
-    if "\0" in text or not text or text.isspace():
-        raise InputError(
-            "It is not a text table. Save it as CSV, TSV, Parquet or xlsx." if text.strip() else "It is empty."
-        )
+    text, warnings = _without_nuls(text)
+    if not text or text.isspace():
+        raise InputError("It is empty.")
     candidates = {delimiter: header_score(_head(text, delimiter), wanted) for delimiter in DELIMITERS}
     # Spaces are a delimiter only where nothing else gives a table.
     delimiter = max(candidates, key=lambda d: (candidates[d][0][0], candidates[d][0][1] if d != " " else 1.5))
@@ -74,7 +75,24 @@ def read_delimited(data: bytes, wanted: Sequence[str], encoding: str | None) -> 
     require_memory((TEXT_COPIES - 2) * len(data) + BYTES_PER_CELL * cells, f"Its {cells:,} cells", TOO_LARGE)
     table = _read_regular(text, delimiter) or _read_irregular(_checked_rows(text, delimiter))
     table.header.usual_mark, table.header.notes = "," if delimiter == ";" else ".", notes
+    table.header.warnings += warnings
     return table
+
+
+def _without_nuls(text: str) -> tuple[str, list[str]]:
+    """Databases pad cells with NUL. Inside a value, or in a long run, it has more likely overwritten something."""
+    if (first := text.find("\0")) < 0:
+        return text, []
+    if re.search("[\x01-\x08\x0e-\x19]", text[:HEAD_CHARACTERS]):
+        raise InputError("It is not a text table. Save it as CSV, TSV, Parquet or xlsx.")
+    damage = re.search(rf'\0{{{SECTOR}}}|(?<=[^\0\n"{DELIMITERS}])\0+[^\0\n"{DELIMITERS}]', text)
+    line = text.count("\n", 0, damage.start() if damage else first) + 1
+    if damage:
+        raise InputError(
+            f"Line {line} has a NUL character (a zero byte) inside a value, or a long run of them, so it may be "
+            "damaged. Correct it, or give --encoding if the file is UTF-16 or UTF-32."
+        )
+    return text.replace("\0", ""), [f"NUL characters beside values were taken for padding, first on line {line}."]
 
 
 def _read_regular(body: str, delimiter: str) -> Table | None:

@@ -36,8 +36,9 @@ def decode(data: bytes, wanted: Sequence[str], encoding: str | None) -> tuple[st
     """The text, and a note if its encoding was guessed."""
     declared = encoding or next((name for mark, name in BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     head = data[:2000]
-    if declared is None and 4 * head.count(0) > len(head):
-        declared = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    # UTF-16 has its zero bytes all at odd places or all at even ones. Padding has them at both.
+    if declared is None and 4 * abs(odd := head[1::2].count(0) - head[::2].count(0)) > len(head):
+        declared = "utf-16-le" if odd > 0 else "utf-16-be"
     try:
         return data.decode(declared or "utf-8"), []
     except LookupError:
