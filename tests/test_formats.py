@@ -222,6 +222,16 @@ def test_stata_numbers_with_one_label_stay_numbers(fitted):
     assert "'treated' is read as numbers, although some have labels (drug)" in fitted("c.dta")
 
 
+@pytest.mark.parametrize("version", [114, 117, 118])
+def test_stata_codes_that_share_a_label_stay_apart(cli, fitted, version):
+    codes = FRAME["grade"].map({"high": 1, "low": 8, "mid": 9})
+    labels = {"grade": {1: "high", 2: "high", 8: "unknown", 9: "unknown"}}
+    FRAME.assign(grade=codes).to_stata("c.dta", write_index=False, value_labels=labels, version=version)
+    assert fitted("c.dta", "--reference", "grade=high") == ""
+    assert list(json.loads(cli("fit", "c.dta", *OUTCOME)[1])["coef"])[2:] == ["grade=unknown (8)", "grade=unknown (9)"]
+    assert json.loads(cli("fit", "c.dta", *OUTCOME, "--strata", "grade")[1])["strata"] == 3
+
+
 @pytest.mark.parametrize("name", ["cohort.sas7bdat.gz", "cohort.xpt"])
 def test_sas_to_its_last_row_and_with_exact_zeros(fitted, name):
     assert fitted(HERE / "formats" / name, "--covariates", "age,treated,grade", "--categorical", "treated") == ""

@@ -2,12 +2,14 @@
 
 import struct
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from io import BytesIO
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pandas.io.stata import StataReader
 
 from ..errors import InputError
 from ..limits import TOO_LARGE, require_file_width, require_memory
@@ -54,8 +56,18 @@ def _decoded(series: pd.Series, encoding: str | None, header: Header) -> pd.Seri
 
 def _read_stata(data: bytes, header: Header) -> pd.DataFrame:
     """A column whose every value has a label is a category. With only some labelled, it stays numbers."""
-    frame, codes = pd.read_stata(BytesIO(data)), None
+    with StataReader(BytesIO(data)) as reader:
+        # pandas refuses a label that two codes share, so such a label is given its code before the rows are read.
+        shared = {}
+        for labelled in reader.value_labels().values():
+            counts = Counter(map(tidy, labelled.values()))
+            for code, label in labelled.items():
+                if counts[tidy(label)] > 1:
+                    labelled[code] = f"{tidy(label)} ({code})"
+                    shared[labelled[code]] = label
+        frame, codes = reader.read(), None
     for name in frame.select_dtypes("category"):
+        frame[name] = _with_codes_where_needed(frame[name], shared)
         levels = frame[name].cat.remove_unused_categories().cat.categories
         if len(labels := [level for level in levels if isinstance(level, str)]) < len(levels):
             codes = pd.read_stata(BytesIO(data), convert_categoricals=False) if codes is None else codes
@@ -66,6 +78,13 @@ def _read_stata(data: bytes, header: Header) -> pd.DataFrame:
                     "those stand for missing values, clear them."
                 )
     return frame
+
+
+def _with_codes_where_needed(column: pd.Series, shared: dict[str, str]) -> pd.Series:
+    """Two codes are two levels, as in Stata. If the rows have only one of them, its label is enough."""
+    own = {level: shared[level] for level in column.cat.remove_unused_categories().cat.categories if level in shared}
+    counts = Counter(map(tidy, own.values()))
+    return column.cat.rename_categories({level: label for level, label in own.items() if counts[tidy(label)] == 1})
 
 
 def _read_sas(data: bytes, header: Header) -> pd.DataFrame:
