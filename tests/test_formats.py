@@ -237,8 +237,17 @@ def test_sas_to_its_last_row_and_with_exact_zeros(fitted, name):
     assert fitted(HERE / "formats" / name, "--covariates", "age,treated,grade", "--categorical", "treated") == ""
 
 
+def test_sas_text_has_the_encoding_that_the_file_states_or_that_is_given(cli, refused):
+    data = gzip.decompress((HERE / "formats" / "cohort.sas7bdat.gz").read_bytes())
+    for encoding, level, options in (("utf-8", "mé", ()), ("cp1251", "mёd", ("--encoding", "cp1251"))):
+        Path("c.sas7bdat").write_bytes(data.replace(b"mid", level.encode(encoding)))
+        assert f"grade={level}" in json.loads(cli("fit", "c.sas7bdat", *OUTCOME, *options)[1])["coef"]
+    assert "not valid utf-8" in refused("c.sas7bdat")
+    assert "no text encoding 'klingon'" in refused("c.sas7bdat", "--encoding", "klingon")
+
+
 @pytest.mark.parametrize("name", ["cohort.sas7bdat.gz", "cohort.xpt", "c.dta"])
-@pytest.mark.parametrize("share", [0.1, 0.51])
+@pytest.mark.parametrize("share", [0.1, 0.5, 0.51])
 def test_a_cut_stata_or_sas_file_is_refused(refused, name, share):
     FRAME.to_stata("c.dta")
     data = Path(name if name == "c.dta" else HERE / "formats" / name).read_bytes()

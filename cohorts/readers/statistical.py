@@ -20,9 +20,12 @@ from .table import Header, Table
 
 # pandas reads a transport file's zero as the least positive number of that format.
 TRANSPORT_ZERO = 16.0**-65
-CARD = 80
-DAMAGED = (ValueError, LookupError, TypeError, AttributeError, OSError, OverflowError, StopIteration, struct.error)
-Reader = Callable[[bytes, Header], pd.DataFrame]
+CARD, SECTION = 80, b"HEADER RECORD*******"
+DAMAGED = (
+    *(ValueError, LookupError, TypeError, AttributeError, AssertionError),
+    *(OSError, OverflowError, StopIteration, struct.error),
+)
+Reader = Callable[[bytes, Header, str | None], pd.DataFrame]
 
 
 def read_statistical(data: bytes, kind: str, encoding: str | None) -> Table:
@@ -31,7 +34,7 @@ def read_statistical(data: bytes, kind: str, encoding: str | None) -> Table:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            frame = READERS[kind](data, header)
+            frame = READERS[kind](data, header, encoding)
     except InputError:
         raise
     except DAMAGED as error:
@@ -39,7 +42,6 @@ def read_statistical(data: bytes, kind: str, encoding: str | None) -> Table:
         raise InputError(f"It is a {kind} file that cannot be read ({cause}). Save it again, or as CSV.") from None
     require_file_width(frame.shape[1])
     header.names = [tidy(str(name)) for name in frame.columns]
-    encoding = encoding or frame.attrs.get("encoding")
     columns = [column_of(_decoded(series, encoding, header), str(name)) for name, series in frame.items()]
     return Table(header, [pa.chunked_array([own]) if isinstance(own, np.ndarray) else own for own in columns])
 
@@ -48,13 +50,13 @@ def _decoded(series: pd.Series, encoding: str | None, header: Header) -> pd.Seri
     """SAS gives its text as bytes."""
     if series.dtype != object or not (texts := [value for value in series.unique() if isinstance(value, bytes)]):
         return series
-    # Separated by a control character that no cell holds, so that one guess of the encoding serves the column.
-    joined, notes = decode(b"\x1e".join(texts), (), encoding)
+    # Separated by a control character, so that one guess of the encoding serves the column.
+    joined, notes = decode(b"\x1e".join(text.replace(b"\x1e", b" ") for text in texts), (), encoding)
     header.notes += [note for note in notes if note not in header.notes]
     return series.map(dict(zip(texts, joined.split("\x1e"), strict=True)))
 
 
-def _read_stata(data: bytes, header: Header) -> pd.DataFrame:
+def _read_stata(data: bytes, header: Header, encoding: str | None) -> pd.DataFrame:
     """A column whose every value has a label is a category. With only some labelled, it stays numbers."""
     with StataReader(BytesIO(data)) as reader:
         # pandas refuses a label that two codes share, so such a label is given its code before the rows are read.
@@ -87,29 +89,39 @@ def _with_codes_where_needed(column: pd.Series, shared: dict[str, str]) -> pd.Se
     return column.cat.rename_categories({level: label for level, label in own.items() if counts[tidy(label)] == 1})
 
 
-def _read_sas(data: bytes, header: Header) -> pd.DataFrame:
-    with pd.read_sas(BytesIO(data), format="sas7bdat", iterator=True, encoding=None) as reader:
-        frame, stated = reader.read(), vars(reader)
-    if frame.shape != (stated["row_count"], stated["column_count"]) or not all(stated["column_names"]):
-        raise ValueError(
-            f"only a part of its {stated['row_count']:,} rows and {stated['column_count']} columns was found"
-        )
-    frame.attrs["encoding"] = None if "unknown" in stated["inferred_encoding"] else stated["inferred_encoding"]
+def _read_sas(data: bytes, header: Header, encoding: str | None) -> pd.DataFrame:
+    try:
+        frame = pd.read_sas(BytesIO(data), format="sas7bdat", encoding=encoding or "infer")
+    except UnicodeDecodeError as error:
+        raise InputError(f"Its text is not valid {error.encoding} ({error.reason}). Give --encoding.") from None
+    except LookupError:
+        # The encoding is unknown. As bytes, the text gets the guess or the message that a CSV's would.
+        frame = pd.read_sas(BytesIO(data), format="sas7bdat", encoding=None)
+    if frame.columns.empty or not all(frame.columns):
+        raise ValueError("its columns' names were not found")
     return frame
 
 
-def _read_transport(data: bytes, header: Header) -> pd.DataFrame:
-    if data.count(b"HEADER RECORD*******MEMBER  HEADER RECORD") > 1:
+def _read_transport(data: bytes, header: Header, encoding: str | None) -> pd.DataFrame:
+    if data.count(SECTION + b"MEMBER  HEADER RECORD") > 1:
         raise InputError("It is a SAS transport file with several data sets. Export the one to fit on its own.")
-    with pd.read_sas(BytesIO(data), format="xport", iterator=True, encoding=None) as reader:
-        # pandas takes every blank near the end for padding, and can lose the last rows. Only trailing ones are.
-        start, length = vars(reader)["record_start"], vars(reader)["record_length"]
-        rows = -(-(len(data.rstrip(b" ")) - start) // length)
-        if len(data) % CARD or start + rows * length > len(data):
-            raise ValueError("it is cut short")
-        vars(reader)["nobs"] = rows
-        frame = reader.read()
+    start, length = _transport_layout(data)
+    rows = -(-(len(data.rstrip(b" ")) - start) // length)
+    if len(data) % CARD or start + rows * length > len(data):
+        raise ValueError("it is cut short")
+    # pandas takes every blank in the last card for padding, and can lose the last rows. An added card has none.
+    with pd.read_sas(BytesIO(data + bytes(CARD)), format="xport", iterator=True, encoding=None) as reader:
+        frame = reader.read(rows)
     return frame.mask(frame == TRANSPORT_ZERO, 0.0)
+
+
+def _transport_layout(data: bytes) -> tuple[int, int]:
+    """Where the rows start, and the length of one. Eight cards come first, and then a description of each column."""
+    size, count = int(data[3 * CARD + 75 : 3 * CARD + 78]), int(data[7 * CARD + 54 : 7 * CARD + 58])
+    length = sum(struct.unpack_from(">h", data, 8 * CARD + size * column + 4)[0] for column in range(count))
+    if length <= 0 or (start := data.find(SECTION + b"OBS     HEADER RECORD")) < 0:
+        raise ValueError("its rows were not found")
+    return start + CARD, length
 
 
 READERS: dict[str, Reader] = {"Stata": _read_stata, "SAS": _read_sas, "SAS transport": _read_transport}
