@@ -1,8 +1,11 @@
 """Parquet, workbooks, Stata and SAS: declared types count, no row vanishes, and valid files are not refused."""
 
 import gzip
+import io
 import json
+import re
 import zipfile
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +16,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from coxcert.cohorts import limits
+from coxcert.cohorts.readers.workbook import read_workbook
 
 HERE = Path(__file__).parent
 FRAME = pd.read_csv(HERE / "cases" / "15_text_covariate.csv")
@@ -184,6 +188,81 @@ def test_an_error_cell_is_no_level(refused, error):
     assert "'grade', row 2: the value is missing" in refused(workbook(lambda sheet: sheet.cell(3, 5, error)))
     FRAME.assign(grade=FRAME["grade"].mask(FRAME.index == 1, error)).to_csv("c.csv", index=False)
     assert f"'grade', row 2: the value is missing (the cell holds {error})" in refused("c.csv")
+
+
+USUAL, STRICT = b"http://schemas.openxmlformats.org/", b"http://purl.oclc.org/ooxml/"
+AS_STRICT = {
+    USUAL + b"spreadsheetml/2006/main": STRICT + b"spreadsheetml/main",
+    USUAL + b"officeDocument/2006/relationships": STRICT + b"officeDocument/relationships",
+    b"<workbook ": b'<workbook conformance="strict" ',
+}
+
+
+@pytest.mark.parametrize("changes", [{}, AS_STRICT], ids=["usual", "strict"])
+def test_a_workbook_keeps_its_durations_dates_and_formulas_in_either_form(fitted, refused, changes):
+    def durations(sheet):
+        for cell in sheet["C"][1:]:
+            cell.number_format = "[h]:mm:ss"
+
+    def dates(sheet):
+        sheet["C3"] = "=1+1"
+        for cell in sheet["A"][1:]:
+            cell.number_format, cell.value = "yyyy-mm-dd", 40_000 + cell.row
+
+    assert "'age' holds durations" in fitted(workbook(durations, changes))
+    said = refused(workbook(dates, changes))
+    assert ("'time' holds dates" in said, "'age', row 2: the formula" in said) == (True, True)
+
+
+def cell_and_name(cell, shared=""):
+    """What is read of a sheet that holds this XML as a column's name and as its one value."""
+    rows = "".join(f'<row><c t="inlineStr"><is><t>{text}</t></is></c>{cell}</row>' for text in ("time", "1"))
+    link = b'<Relationship Id="s" Type="' + USUAL + b'officeDocument/2006/relationships/sharedStrings" Target="s.xml"/>'
+    book = openpyxl.Workbook()
+    book.active["A1"].number_format = "[h]:mm"
+    book.save(plain := io.BytesIO())
+    with zipfile.ZipFile(plain) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            data = re.sub(b"<sheetData>.*</sheetData>", f"<sheetData>{rows}</sheetData>".encode(), old.read(name))
+            new.writestr(name, data.replace(b"</Relationships>", link + b"</Relationships>"))
+        new.writestr("xl/s.xml", f"<sst><si>{shared}</si></sst>")
+    table = read_workbook(changed.getvalue(), ["time"], None)
+    return table.columns[1][0].as_py(), table.header.names[1]
+
+
+ESCAPED = {
+    "a_x000D__x000a_b": "a\r\nb",
+    "Age_x0020_at_x0009_entry": "Age at\tentry",
+    "_x005F_x000D_": "_x000D_",
+    "_x005F_x005F_": "_x005F_",
+    "_xD83D__xDE00_": "\U0001f600",
+    "a_xD83D_": "a\ufffd",
+    "ax005F_b_x12_": "ax005F_b_x12_",
+}
+
+
+@pytest.mark.parametrize("written", ESCAPED)
+def test_a_workbooks_escapes_are_undone_once_wherever_text_is_stored(written):
+    text, right = f"<t>{written}</t>", (ESCAPED[written], " ".join(ESCAPED[written].split()))
+    assert cell_and_name('<c t="s"><v>0</v></c>', text) == right
+    assert cell_and_name('<c t="s"><v>0</v></c>', f"<r><rPr><b/></rPr>{text}</r><rPh><t>guide</t></rPh>") == right
+    assert cell_and_name(f'<c t="inlineStr"><is>{text}</is></c>') == right
+    assert cell_and_name(f'<c t="str"><f>A1</f><v>{written}</v></c>') == right
+
+
+@pytest.mark.parametrize(
+    ("cell", "right"),
+    [
+        ('<c t="d"><v>2024-01-02</v></c>', date(2024, 1, 2)),
+        ('<c t="d" s="1"><v>PT36H</v></c>', timedelta(hours=36)),
+        ('<c t="d" s="1"><v>1900-01-01T12:00:00</v></c>', timedelta(hours=36)),
+        ('<c t="d" s="1"><v>06:00:00</v></c>', timedelta(hours=6)),
+        ('<c t="b"><v>true</v></c>', True),
+        ("<c><v>9007199254740993</v></c>", "9007199254740993"),
+    ],
+)
+def test_a_workbooks_cell_has_its_stated_type(cell, right):
+    assert cell_and_name(cell)[0] == right
 
 
 def test_a_row_beyond_excels_last_is_refused(refused):

@@ -1,7 +1,6 @@
 """An xlsx workbook. A column whose cells all have one type keeps it."""
 
 import re
-import warnings
 import zipfile
 import zlib
 from collections import defaultdict
@@ -13,52 +12,16 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from openpyxl import load_workbook
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from ..errors import InputError, Problem, unknown_name
 from ..limits import MAX_SHEET_COLUMNS, MAX_SHEET_ROWS, require_file_width, require_memory, require_unpacked_size
 from ..spelling import ERROR_WORDS, INVISIBLE, MISSING_WORDS, spell, tidy
 from .table import HEADER_SEARCH_ROWS, Header, Table, and_more, header_score
+from .xlsx import UNCALCULATED, Book, Row
 
 BYTES_PER_CELL = 80
 SHEET_PART = re.compile(r"sheet[^/]*\.xml$|/worksheets/[^/]+\.xml$")
 DAMAGED = (zipfile.BadZipFile, zlib.error, OSError, EOFError, LookupError, ValueError, TypeError, SyntaxError)
-# Stands for a formula that was never calculated.
-UNCALCULATED = object()
-# A row's cells that hold something, by column from 0.
-Row = dict[int, Any]
-
-
-class _Parser(WorkSheetParser):  # type: ignore[misc]
-    """openpyxl's own rows fill every gap, and show a formula without a value as an empty cell. Its parser does neither.
-
-    Some writers store 0 for every formula, and ask Excel to calculate on opening: then `zero_is_unknown`.
-    """
-
-    zero_is_unknown = False
-
-    def parse_cell(self, element: Any) -> dict[str, Any]:
-        cell: dict[str, Any] = super().parse_cell(element)
-        value = cell["value"]
-        unknown = element.get("t") != "str" if value is None else self.zero_is_unknown and value == 0
-        if unknown and element.find(FORMULA_TAG) is not None:
-            cell["value"] = UNCALCULATED
-        return cell
-
-
-def _rows(sheet: Any, zero_is_unknown: bool) -> Iterator[tuple[int, Row]]:
-    book = sheet.parent
-    with sheet._get_source() as source:
-        formats = {"date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
-        parser = _Parser(source, sheet._shared_strings, data_only=True, epoch=book.epoch, **formats)
-        parser.zero_is_unknown = zero_is_unknown
-        for number, cells in parser.parse():
-            yield number, {cell["column"] - 1: cell["value"] for cell in cells if not _is_blank(cell["value"])}
-
-
-def _is_blank(value: object) -> bool:
-    return value is None or (isinstance(value, str) and not value.strip(INVISIBLE))
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
@@ -92,32 +55,28 @@ def _header_of(rows: Iterator[tuple[int, Row]], wanted: Sequence[str]) -> tuple[
 
 def read_workbook(data: bytes, wanted: Sequence[str], sheet: str | None) -> Table:
     try:
-        with warnings.catch_warnings(), zipfile.ZipFile(BytesIO(data)) as archive:
-            warnings.filterwarnings("ignore", module="openpyxl")
+        with zipfile.ZipFile(BytesIO(data)) as archive:
             if any(part.flag_bits & 1 for part in archive.infolist()):
                 raise InputError("It is a zip file with a password. Save it without one, as xlsx or CSV.")
             if "[Content_Types].xml" not in archive.namelist():
                 raise InputError("It is a zip or OpenDocument file, not xlsx. Unpack it, or save it as xlsx or CSV.")
             _check_size(archive)
-            return _read_sheet(archive, load_workbook(BytesIO(data), read_only=True, data_only=True), wanted, sheet)
+            return _read_sheet(Book(archive), wanted, sheet)
     except InputError:
         raise
-    except (*DAMAGED, NotImplementedError) as error:
+    except (*DAMAGED, OverflowError, NotImplementedError) as error:
         raise InputError(f"It is not a whole xlsx workbook ({error}). Save it again as xlsx or CSV.") from None
 
 
-def _read_sheet(archive: zipfile.ZipFile, book: Any, wanted: Sequence[str], chosen: str | None) -> Table:
-    names = [sheet.title for sheet in book.worksheets]
-    if chosen is not None and chosen not in names:
-        raise unknown_name("sheet", chosen, names)
-    found = {name: _header_of(_rows(book[name], False), wanted) for name in ([chosen] if chosen else names)}
+def _read_sheet(book: Book, wanted: Sequence[str], chosen: str | None) -> Table:
+    if chosen is not None and chosen not in book.sheets:
+        raise unknown_name("sheet", chosen, book.sheets)
+    found = {name: _header_of(book.rows(name), wanted) for name in ([chosen] if chosen else book.sheets)}
     best = max(found, key=lambda name: found[name][0])
     rivals = [name for name in found if found[name][0][0] == found[best][0][0] > 0]
     if len(rivals) > 1:
         raise InputError(f"The sheets {', '.join(rivals)} all have these columns. Choose one with --sheet.")
-    main = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
-    # XlsxWriter's signature. A spreadsheet program that saves the file replaces it.
-    return _as_table(_rows(book[best], b'<calcPr calcId="124519" fullCalcOnLoad="1"' in main), found[best][1])
+    return _as_table(book.rows(best), found[best][1])
 
 
 def _as_table(rows: Iterator[tuple[int, Row]], header_row: int) -> Table:
