@@ -9,6 +9,8 @@ from decimal import Decimal
 import numpy as np
 
 INVISIBLE = "\0 \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
+# Characters that no text holds.
+CONTROL = r"[\x00-\x08\x0e-\x19]"
 MISSING_WORDS = ("", "na", "n/a", "nan", "-nan", "null", "<na>", ".")
 # What a spreadsheet shows where a formula failed. Such a cell is missing, whatever the column's type.
 ERROR_WORDS = (
@@ -42,7 +44,11 @@ def spell(value: object) -> str:
         import pandas as pd
 
         return str(pd.Timedelta(value))
-    return spell(value.decode(errors="backslashreplace")) if isinstance(value, bytes) else str(value)
+    if isinstance(value, bytes):
+        # A packed number or a hash is no text, and must not lose the bytes that look like stray spaces.
+        text = value.decode(errors="backslashreplace")
+        return f"0x{value.hex()}" if re.search(CONTROL, text) else spell(text)
+    return str(value)
 
 
 def exact_number(text: str) -> Decimal | None:

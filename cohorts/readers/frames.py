@@ -12,6 +12,7 @@ import pyarrow as pa
 from ...solver.arrays import Floats
 from ..errors import InputError
 from ..spelling import spell
+from .arrow_types import plain, with_stated_type
 
 # A plain float64 column stays a NumPy array.
 Values: TypeAlias = pa.ChunkedArray | Floats
@@ -31,7 +32,7 @@ def pandas_roles(schema: pa.Schema) -> tuple[set[str], set[str]]:
 
 
 def as_category(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    return column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+    return column if pa.types.is_dictionary(column.type) else plain(column).dictionary_encode()
 
 
 class Frame(NamedTuple):
@@ -50,7 +51,12 @@ def as_frame(data: Any) -> Frame | None:
         index, categories = pandas_roles(data.schema)
         table = pa.table(data).drop_columns(list(index & set(data.schema.names)))
         names = table.column_names
-        return Frame(names, len(table), lambda p: as_category(table[p]) if names[p] in categories else table[p])
+
+        def column(place: int) -> Values:
+            values = with_stated_type(table[place], table.field(place))
+            return as_category(values) if names[place] in categories else values
+
+        return Frame(names, len(table), column)
     frame = nw.from_native(data, pass_through=True)
     if isinstance(frame, nw.LazyFrame):
         return as_frame(frame.collect().to_native())
@@ -94,7 +100,7 @@ def _from_pandas(series: "pd.Series[Any]", name: str) -> Values:
         return _from_numpy(series.to_numpy(), name)
     if isinstance(kind, pd.IntervalDtype):
         return _from_objects(series.to_numpy(dtype=object), name)
-    return pa.chunked_array(pa.array(series.dt.to_timestamp() if isinstance(kind, pd.PeriodDtype) else series))
+    return pa.chunked_array(pa.array(series))
 
 
 def _arrow_ready(levels: "pd.Index[Any]") -> Any:

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from ..errors import InputError
 from ..limits import require_file_width
 from ..spelling import tidy
+from .arrow_types import plain_type
 from .frames import UNNAMED_INDEX, as_category, pandas_roles
 from .parquet_folder import begins_as_parquet, find_parts, hive_values
 from .table import Header, Table
@@ -139,7 +140,7 @@ class Source:
                 if pa.types.is_dictionary(kind):
                     categories.add(key)
                     kind = kind.value_type
-                types.setdefault(key, {})[kind] = None
+                types.setdefault(key, {})[plain_type(kind)] = None
             sizes = [footer.row_group(number).num_rows for number in range(footer.num_row_groups)]
             self._groups += [RowGroup(Part(file, name, given), n, rows) for n, rows in enumerate(sizes) if rows]
         self._schema = pa.schema({name: _common_type(name, list(kinds)) for name, kinds in types.items()})

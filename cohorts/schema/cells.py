@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...solver.arrays import Bools, Floats, Ints
+from ..readers.arrow_types import plain
 from ..readers.table import and_more
 from ..spelling import (
     ERROR_WORDS,
@@ -79,8 +80,6 @@ def _stored(values: pa.ChunkedArray) -> tuple[pa.ChunkedArray, Form]:
     kind, types = values.type, pa.types
     if types.is_dictionary(kind):
         return _stored(pa.chunked_array([chunk.dictionary_decode() for chunk in values.chunks], kind.value_type))
-    if types.is_run_end_encoded(kind):
-        return _stored(pc.run_end_decode(values))
     if any(test(kind) for test in (types.is_integer, types.is_floating, types.is_boolean, types.is_decimal)):
         return values, Form.NUMBER
     if types.is_duration(kind):
@@ -100,6 +99,7 @@ class Cells:
     """
 
     def __init__(self, name: str, values: pa.ChunkedArray | Floats, places: Places, *, literal: bool = False) -> None:
+        values = values if isinstance(values, np.ndarray) else plain(values)
         self.name, self.places, self.rows, self._given = name, places, len(values), values
         self.declared: list[Any] | None = None
         self._values: Any
@@ -228,7 +228,9 @@ class Cells:
             values = pa.chunked_array([values])
         elif pa.types.is_float16(values.type):
             values = values.cast(pa.float32())
-        encoded = values.dictionary_encode().combine_chunks()
+        # Arrow cannot combine no chunks of most types, and that is what a partition whose rows were all dropped has.
+        none = pa.nulls(0, values.type)
+        encoded = values.dictionary_encode().combine_chunks() if self.rows else none.dictionary_encode()
         return encoded.indices.fill_null(-1).to_numpy(), encoded.dictionary
 
     def distinct(self) -> tuple[Ints, list[Any]]:
