@@ -186,6 +186,14 @@ def test_the_index_of_an_arrow_table_from_pandas_is_no_covariate():
     np.testing.assert_array_equal(CoxPH().fit(table, Y).coef_, PLAIN.coef_)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_dask_frame_is_predicted_and_scored_without_a_warning():
+    dd = pytest.importorskip("dask.dataframe", reason="needs the dask extra")
+    lazy, outcome = dd.from_pandas(X, npartitions=3), dd.from_pandas(OUTCOME, npartitions=2)
+    np.testing.assert_array_equal(PLAIN.predict(lazy), PLAIN.predict(X))
+    assert PLAIN.score(lazy, outcome) == PLAIN.score(lazy, (outcome["days"], outcome["died"])) == PLAIN.score(X, Y)
+
+
 def test_all_problems_are_listed_at_once():
     frame = X.assign(age=X["age"].mask(X.index == 3), day=pd.Timestamp("2020-01-01"), g=levels("a", "A", "b"))
     with pytest.raises(ValueError, match=r"(?s)4 problems.*negative.*'age', row 4.*'day' holds dates.*letter case"):

@@ -57,6 +57,8 @@ def as_frame(data: Any) -> Frame | None:
             return as_category(values) if names[place] in categories else values
 
         return Frame(names, len(table), column)
+    if hasattr(data, "__dask_graph__"):
+        return as_frame(data.compute()) if hasattr(data, "columns") and data.ndim == 2 else None
     frame = nw.from_native(data, pass_through=True)
     if isinstance(frame, nw.LazyFrame):
         return as_frame(frame.collect().to_native())
