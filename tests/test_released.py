@@ -15,14 +15,22 @@ import pytest
 
 from coxcert import CoxPH
 
-RELEASE = Path(__file__).parent / "released" / "139e3d6"
+RELEASED = Path(__file__).parent / "released"
+# The first release. A later one stores only what differs from it.
+RELEASE = RELEASED / "139e3d6"
 
 
-def stored(name):
-    return json.loads((RELEASE / name).read_text(encoding="utf-8"))
+def stored(name, release=RELEASE):
+    return json.loads((release / name).read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("program", sorted((RELEASE / "programs").glob("*.py")), ids=lambda path: path.stem)
+def in_every_release(name, pattern):
+    return pytest.mark.parametrize(
+        name, sorted(RELEASED.glob(f"*/{pattern}")), ids=lambda path: path.relative_to(RELEASED).as_posix()
+    )
+
+
+@in_every_release("program", "programs/*.py")
 def test_a_program_runs_with_its_own_assertions(program, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "assert " in program.read_text(encoding="utf-8")
@@ -35,18 +43,24 @@ SHOWN = {
         *(study["title"] for study in results["datasets"].values()),
     ],
     "fit": lambda results: [results["file"], *results["coef"], f"{-results['loglik']:.3f}"],
+    "fuzz": lambda results: [
+        results["target"],
+        *(failure[key] for failure in results["failures"] for key in ("detail", "snippet")),
+    ],
     "audit": lambda results: [results["file"], *(claim["id"] for claim in results["claims"] if not claim["ours"])],
     "reproduce": lambda results: [entry["claim"] for entry in results["verdicts"]],
 }
 
 
-@pytest.mark.parametrize("command", SHOWN)
-def test_results_render_whole(cli, tmp_path, command):
-    shutil.copy(RELEASE / command / "results.json", tmp_path)
+@in_every_release("results", "*/results.json")
+def test_results_render_whole(cli, tmp_path, results):
+    command = results.parent.name
+    shutil.copy(results, tmp_path)
     assert cli("render", ".")[0] == 0
     page = html.unescape((tmp_path / "index.html").read_text(encoding="utf-8"))
-    assert [text for text in SHOWN[command](stored(f"{command}/results.json")) if text not in page] == []
-    assert "<svg" in page
+    assert [text for text in SHOWN[command](stored(results.name, results.parent)) if text not in page] == []
+    # The page of fuzz has no figure.
+    assert "<svg" in page or command == "fuzz"
 
 
 def test_runs_resume_and_none_is_made_again(cli, tmp_path):
@@ -71,16 +85,26 @@ def test_a_witness_replays_with_the_ratio_that_the_release_gave(cli, kind):
     assert (code, verdict["status"], verdict["ratio"]) == (0, "holds", pytest.approx(RATIOS[kind], rel=1e-12))
 
 
-def test_the_pickle_predicts_the_same():
-    model, expected = pickle.loads((RELEASE / "model.pickle").read_bytes()), stored("model.json")
-    rows = pd.read_csv(RELEASE / "cohort.csv")
+# Each release's model: its coefficients' names, and the columns of X and of y.
+MODELS = {
+    "139e3d6": (["age", "arm=drug"], ["age", "arm", "site"], ["time", "event"]),
+    "6bf7642": (["age", "arm=a", "arm=c"], ["age", "arm", "site", "id"], ["entry", "time", "event"]),
+}
+
+
+@in_every_release("path", "model.pickle")
+def test_the_pickle_predicts_the_same(path):
+    model, expected = pickle.loads(path.read_bytes()), stored("model.json", path.parent)
+    rows, (names, X, y) = pd.read_csv(path.parent / "cohort.csv"), MODELS[path.parent.name]
     for copy in (model, pickle.loads(pickle.dumps(model))):
         np.testing.assert_array_equal(copy.coef_, expected["coef"])
         np.testing.assert_allclose(copy.predict_survival(rows[:4], expected["times"]), expected["survival"], rtol=1e-13)
-        assert list(copy.summary().index) == ["age", "arm=drug"]
+        assert list(copy.summary().index) == names
+        if "se" in expected:
+            np.testing.assert_array_equal(copy.standard_errors_, expected["se"])
         assert copy.certificate_.distance < 1e-9
         assert copy.baseline_hazard("north")["survival"].is_monotonic_decreasing
-    np.testing.assert_allclose(model.fit(rows[["age", "arm", "site"]], rows[["time", "event"]]).coef_, expected["coef"])
+    np.testing.assert_allclose(model.fit(rows[X], rows[y]).coef_, expected["coef"])
 
 
 def test_pickles_of_every_shape_predict_the_same():
