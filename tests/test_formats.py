@@ -296,6 +296,12 @@ def test_stata_with_value_labels(fitted, version):
     assert fitted("c.dta") == ""
 
 
+def test_statas_long_texts_beside_value_labels(fitted):
+    labels = {"event": {0: "no", 1: "yes", 2: "yes"}}
+    FRAME.to_stata("c.dta", write_index=False, version=118, convert_strl=["grade"], value_labels=labels)
+    assert fitted("c.dta", "--reference", "grade=high") == ""
+
+
 def test_stata_numbers_with_one_label_stay_numbers(fitted):
     FRAME.to_stata("c.dta", write_index=False, value_labels={"treated": {1: "drug"}})
     assert "'treated' is read as numbers, although some have labels (drug)" in fitted("c.dta")

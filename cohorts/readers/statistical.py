@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from io import BytesIO
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,28 +59,36 @@ def _decoded(series: pd.Series, encoding: str | None, header: Header) -> pd.Seri
 
 def _read_stata(data: bytes, header: Header, encoding: str | None) -> pd.DataFrame:
     """A column whose every value has a label is a category. With only some labelled, it stays numbers."""
-    with StataReader(BytesIO(data)) as reader:
-        # pandas refuses a label that two codes share, so such a label is given its code before the rows are read.
-        shared = {}
-        for labelled in reader.value_labels().values():
-            counts = Counter(map(tidy, labelled.values()))
-            for code, label in labelled.items():
-                if counts[tidy(label)] > 1:
-                    labelled[code] = f"{tidy(label)} ({code})"
-                    shared[labelled[code]] = label
-        frame, codes = reader.read(), None
-    for name in frame.select_dtypes("category"):
-        frame[name] = _with_codes_where_needed(frame[name], shared)
-        levels = frame[name].cat.remove_unused_categories().cat.categories
-        if len(labels := [level for level in levels if isinstance(level, str)]) < len(levels):
-            codes = pd.read_stata(BytesIO(data), convert_categoricals=False) if codes is None else codes
-            frame[name] = codes[name]
-            if labels:
-                header.warnings.append(
-                    f"Column '{name}' is read as numbers, although some have labels ({', '.join(labels[:5])}). If "
-                    "those stand for missing values, clear them."
-                )
+    frame = pd.read_stata(BytesIO(data), convert_categoricals=False)
+    for name, column in _labelled_columns(data).items():
+        levels = column.cat.remove_unused_categories().cat.categories
+        if len(labels := [level for level in levels if isinstance(level, str)]) == len(levels):
+            frame[name] = column
+        elif labels:
+            header.warnings.append(
+                f"Column '{name}' is read as numbers, although some have labels ({', '.join(labels[:5])}). If "
+                "those stand for missing values, clear them."
+            )
     return frame
+
+
+def _labelled_columns(data: bytes) -> dict[str, pd.Series]:
+    """pandas refuses a label that two codes share, so each such label is given its code before the rows are read.
+
+    A reader that has given its labels no longer finds the long texts, so it serves for no other column.
+    """
+    # pandas' stubs lack the reader's `read`.
+    reader: Any
+    with StataReader(BytesIO(data)) as reader:
+        shared = {}
+        for labels in reader.value_labels().values():
+            counts = Counter(map(tidy, labels.values()))
+            for code, label in labels.items():
+                if counts[tidy(label)] > 1:
+                    labels[code] = f"{tidy(label)} ({code})"
+                    shared[labels[code]] = label
+        frame = reader.read() if reader.value_labels() else pd.DataFrame()
+    return {name: _with_codes_where_needed(frame[name], shared) for name in frame.select_dtypes("category")}
 
 
 def _with_codes_where_needed(column: pd.Series, shared: dict[str, str]) -> pd.Series:
