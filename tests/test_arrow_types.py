@@ -20,7 +20,7 @@ import pytest
 from coxcert import CoxPH
 from coxcert.cohorts.readers import parquet
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*dates:coxcert.FitWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(dates|3 clusters):coxcert.FitWarning")
 RNG, ROWS = np.random.default_rng(0), 90
 CODES, AGE = RNG.integers(3, size=ROWS), RNG.normal(60, 10, ROWS)
 Y = RNG.integers(1, 50, ROWS), RNG.random(ROWS) < 0.8

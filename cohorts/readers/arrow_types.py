@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ..spelling import CONTROL, spell
 
 # pandas tells Arrow of its types when it first converts one. Until then, a stored period would be read as an integer.
-pa.array(pd.array([], dtype="period[D]"))
+pa.array(pd.PeriodIndex([], freq="D"))
 PERIOD = "pandas.period"
 
 

@@ -85,7 +85,7 @@ def _without_nuls(text: str) -> tuple[str, list[str]]:
         return text, []
     if re.search("[\x01-\x08\x0e-\x19]", text[:HEAD_CHARACTERS]):
         raise InputError("It is not a text table. Save it as CSV, TSV, Parquet or xlsx.")
-    damage = re.search(rf'\0{{{SECTOR}}}|(?<=[^\0\n"{DELIMITERS}])\0+[^\0\n"{DELIMITERS}]', text)
+    damage = re.search(rf'(?<!\0)\0{{{SECTOR}}}|(?<=[^\0\n"{DELIMITERS}])\0+[^\0\n"{DELIMITERS}]', text)
     line = text.count("\n", 0, damage.start() if damage else first) + 1
     if damage:
         raise InputError(
