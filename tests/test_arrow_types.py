@@ -113,9 +113,11 @@ def test_the_outcome_and_the_weights_in_narrow_types():
         np.testing.assert_array_equal(CoxPH().fit(X, (time, event), given).coef_, CoxPH().fit(X, Y, weights).coef_)
 
 
-def test_runs_of_text_with_rows_of_no_weight():
-    table, weights = pa.table({"age": AGE, "g": np.array(WORDS)[CODES]}), np.arange(ROWS) % 5
-    runs = table.set_column(1, "g", pc.run_end_encode(table["g"]))
+@pytest.mark.parametrize("kind", [pa.string(), pa.string_view(), pa.dictionary(pa.int8(), pa.string())], ids=str)
+def test_runs_of_text_with_rows_of_no_weight(kind):
+    table, weights = pa.table({"age": AGE, "g": np.repeat(WORDS, 30)}), np.arange(ROWS) % 5
+    runs = pa.RunEndEncodedArray.from_arrays([35, 65, 95], pa.array(WORDS).cast(kind))
+    runs = table.set_column(1, "g", runs[5:])
     np.testing.assert_array_equal(CoxPH().fit(runs, Y, weights).coef_, CoxPH().fit(table, Y, weights).coef_)
 
 

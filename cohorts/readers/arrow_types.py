@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 from uuid import UUID
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -40,7 +41,7 @@ def plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
         chunks = column.chunks or [pa.nulls(0, kind)]
         return pa.chunked_array([pa.DictionaryArray.from_arrays(c.indices, _levels(c.dictionary)) for c in chunks])
     if types.is_run_end_encoded(kind):
-        return plain(pc.run_end_decode(column))
+        return _from_runs(column)
     if types.is_binary(kind) or types.is_large_binary(kind) or types.is_fixed_size_binary(kind):
         return _from_bytes(column.cast(pa.large_binary()))
     return column if plain_type(kind) == kind else plain(column.cast(plain_type(kind)))
@@ -50,6 +51,15 @@ def _levels(levels: pa.Array) -> pa.Array:
     if getattr(levels.type, "extension_name", None) == PERIOD:
         return _from_pandas_objects(levels)
     return pa.concat_arrays(plain(pa.chunked_array([levels])).chunks or [pa.nulls(0, pa.large_string())])
+
+
+def _from_runs(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Arrow's own decoding does not take runs of views or of categories."""
+    chunks = []
+    for runs in column.chunks:
+        places = np.searchsorted(runs.run_ends, runs.offset + np.arange(len(runs)), side="right")
+        chunks += plain(pa.chunked_array([runs.values])).take(places).chunks
+    return pa.chunked_array(chunks or [pa.nulls(0, pa.large_string())])
 
 
 def _from_extension(column: pa.ChunkedArray) -> pa.ChunkedArray:
