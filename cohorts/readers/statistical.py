@@ -88,7 +88,7 @@ def _labelled_columns(data: bytes) -> dict[str, pd.Series]:
                     labels[code] = f"{tidy(label)} ({code})"
                     shared[labels[code]] = label
         frame = reader.read() if reader.value_labels() else pd.DataFrame()
-    return {name: _with_codes_where_needed(frame[name], shared) for name in frame.select_dtypes("category")}
+    return {str(name): _with_codes_where_needed(own, shared) for name, own in frame.select_dtypes("category").items()}
 
 
 def _with_codes_where_needed(column: pd.Series, shared: dict[str, str]) -> pd.Series:
