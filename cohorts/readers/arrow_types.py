@@ -6,14 +6,11 @@ from typing import Any
 from uuid import UUID
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..spelling import CONTROL, spell
 
-# pandas tells Arrow of its types when it first converts one. Until then, a stored period would be read as an integer.
-pa.array(pd.PeriodIndex([], freq="D"))
 PERIOD = "pandas.period"
 
 

@@ -18,6 +18,9 @@ from .arrow_types import plain, with_stated_type
 Values: TypeAlias = pa.ChunkedArray | Floats
 UNNAMED_INDEX = re.compile(r"__index_level_\d+__|__null_dask_index__")
 
+# pandas tells Arrow of its types when it first converts one. Until then, a stored period would be read as an integer.
+pa.array(pd.PeriodIndex([], freq="D"))
+
 
 def pandas_roles(schema: pa.Schema) -> tuple[set[str], set[str]]:
     """The fields that pandas stored as its index, and as categories. Parquet alone forgets a category of numbers."""
