@@ -56,6 +56,7 @@ def frame():
 
 
 def assert_same(ours, expected):
+    assert ours["baseline"]["at"] == pytest.approx(expected["baseline"]["at"], rel=1e-14)
     for key in ("coef", "se", "model_se", "loglik", "null_loglik", "concordance", "rows", "events"):
         assert ours[key] == pytest.approx(expected[key], rel=1e-9, abs=1e-10), key
     assert ours["certificate"] == pytest.approx(expected["certificate"], abs=1e-8)

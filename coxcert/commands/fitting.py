@@ -166,13 +166,13 @@ def _fit_out_of_core(
     from ..outofcore.fitting import fit_parquet
     from ..reports.studies.fit import NOT_DIAGNOSED, describe_fit
 
-    model, decision, centre, concordance = fit_parquet(source, request, options, scheduler)
+    model, decision, medians, concordance = fit_parquet(source, request, options, scheduler)
     results = describe_fit(
         model,
         name,
         rows=decision.rows,
         events=decision.events,
-        reference=centre,
+        reference=medians,
         notes=[*decision.notes, f"{NOT_DIAGNOSED} they work in memory only."],
         warnings=decision.warnings,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from operator import call, methodcaller
 from typing import Any, NamedTuple
 
@@ -20,12 +21,14 @@ from ..cohorts.schema.mending import settle
 from ..cohorts.schema.selecting import Selection
 from ..cohorts.schema.survey import Survey, merged
 from ..solver.arrays import Floats
+from ..solver.fitting.blocks import Block
 from ..solver.fitting.concordance import concordance_of
 from ..solver.fitting.covariance import Factored
 from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.interface import Likelihood
 from ..solver.fitting.intervals.likelihood import IntervalLikelihood
 from ..solver.fitting.intervals.windowed import WindowedLikelihood
+from ..solver.fitting.intervals.windows import Window
 from ..solver.fitting.layout import arrange
 from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.partitioned import PartitionedLikelihood
@@ -33,6 +36,7 @@ from ..solver.inference.robust import Tally
 from ..solver.inference.significance import tied_share
 from . import planning
 from .backends import Backend, backend
+from .medians import medians
 from .planning import Reading
 from .shuffle import Clustering, Overlapping, Sorting, Windowing
 from .tying import find_merges
@@ -52,11 +56,12 @@ def read_once(where: Backend, partitions: Sequence[Delayed], rules: Rules) -> Se
 
 
 class Solved(NamedTuple):
-    """The likelihood's rows are centred on `centre`, a typical subject."""
+    """The likelihood's rows are centred on `centre`, and so is the `sample` of them."""
 
     model: Model
     likelihood: PartitionedLikelihood | WindowedLikelihood
     centre: Floats
+    sample: Floats
 
 
 def fit_partitions(
@@ -111,7 +116,7 @@ def fit_partitions(
         counts = where.compute(where.ordered_blocks(intervals, Overlapping(plan.rows)))
         overlaps = Overlaps._make(map(sum, zip(*counts, strict=True)))
         model = replace(model, cautions=tuple(overlaps.warnings(schema.cluster.name)))
-    return Solved(model, likelihood, centre)
+    return Solved(model, likelihood, centre, plan.sample.x)
 
 
 def _read(partition: Partition, selection: Selection) -> Columns:
@@ -119,12 +124,16 @@ def _read(partition: Partition, selection: Selection) -> Columns:
     return selection.columns({own: Cells(selection.names[own], stored[own], places) for own in stored}, places)
 
 
+def _on_rows(task: Callable[[Floats], Any], block: Block | Window) -> Any:
+    return task(block.covariates())
+
+
 class ParquetFit(NamedTuple):
     """The concordance needs all the scores in one place, so a large cohort goes without."""
 
     model: Model
     decision: Decision
-    centre: Floats
+    medians: Floats
     concordance: float | None
 
 
@@ -144,12 +153,13 @@ def fit_parquet(source: Source, request: Request, options: Options, address: str
             return merged(reading.survey for reading in readings)
 
         selection, decision = settle(source.header, request, take_survey, in_memory=False)
-        model, likelihood, centre = fit_partitions(
+        model, likelihood, centre, sample = fit_partitions(
             where, partitions(selection), readings, decision, selection.rules, options
         )
+        middle = centre + medians(lambda task: likelihood.on_each(partial(_on_rows, task)), sample, decision.rows)
         if decision.rows > GATHERED_ROWS:
             decision.notes.append(f"Harrell's C is not computed out of core for over {GATHERED_ROWS:,} rows.")
-            return ParquetFit(model, decision, centre, None)
+            return ParquetFit(model, decision, middle, None)
         parts = [part for block in likelihood.on_each(methodcaller("scored", model.fit.coef)) for part in block]
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
-    return ParquetFit(model, decision, centre, concordance_of(*columns[: 6 if model.schema.entry else 5]))
+    return ParquetFit(model, decision, middle, concordance_of(*columns[: 6 if model.schema.entry else 5]))

@@ -144,6 +144,9 @@ class Block:
     def _all_rows(self) -> list[Columns]:
         return self._ends + ([] if self._body is None else [self._body.take(slice(self.outline.has_lead, None))])
 
+    def covariates(self) -> Floats:
+        return np.vstack([np.empty((0, len(self.outline.column_sizes))), *(part.x for part in self._all_rows())])
+
     def reach(self, transform: Floats) -> float:
         return max(
             (largest_norm(part.x, np.zeros(len(transform)), transform) for part in self._all_rows()), default=0.0

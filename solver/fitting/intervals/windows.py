@@ -180,6 +180,9 @@ class Window:
         own = Jumps(self._strata[self._firsts], self._time[self._firsts], self._hazards(beta, lead)[1].log_jumps)
         return own.merged(stride)
 
+    def covariates(self) -> Floats:
+        return self._x[self._own]
+
     def reach(self, transform: Floats) -> float:
         return largest_norm(self._x, np.zeros(len(transform)), transform)
 
