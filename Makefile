@@ -4,7 +4,7 @@ EXTRAS_data := data
 EXTRAS_test := data,dask,test
 EXTRAS_lint := lint
 
-.PHONY: report proofs test lint bench bench-cohorts bench-scale peers
+.PHONY: report proofs test lint bench bench-cohorts bench-levels bench-scale peers
 
 report: .venv/installed-data
 	$(BIN)/coxcert verify --experiments --out report
@@ -24,6 +24,9 @@ bench: .venv/installed-test
 # Needs Rscript, with survival.
 bench-cohorts: .venv/installed-test
 	$(BIN)/python tests/benchmarks/cohorts.py
+
+bench-levels: .venv/installed-test
+	$(BIN)/python tests/benchmarks/levels.py
 
 bench-scale: .venv/installed-test
 	$(BIN)/python tests/benchmarks/scale.py

@@ -233,7 +233,7 @@ def roles_in(features: Features, strata: Any, cluster: Any) -> Roles:
     roles = strata_roles([features.position(column, "strata") for column in named])
     if len(clusters) > 1:
         raise InputError("cluster takes one column of X. Paste the columns together into one, and name that.")
-    return roles | {"cluster": features.position(column, "cluster") for column in clusters}
+    return roles | ({"cluster": features.position(clusters[0], "cluster")} if clusters else {})
 
 
 class Training(NamedTuple):

@@ -78,15 +78,11 @@ def describe_fit(
         "proportional_hazards": None,
         "schoenfeld": None,
         "certificate": blank if fit.certificate is None else asdict(fit.certificate),
-        "warnings": [
-            *warnings,
-            *model.warnings(),
-            *model.reliability.ridge_warnings(),
-            *(diagnosis.curve_warnings(curves) if diagnosis else ()),
-        ],
+        "warnings": [*warnings, *model.warnings(), *model.reliability.ridge_warnings()],
         "notes": notes,
         "baseline": {
             "at": dict(zip(model.names, reference, strict=True)),
+            "remark": next(diagnosis.curve_warnings(curves), None) if diagnosis else None,
             "curves": list(_curves(model, reference, diagnosis)),
         },
     }

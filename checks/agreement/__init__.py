@@ -1,0 +1,1 @@
+"""Our own solver and statistics: against the reference, under changes that must not matter, and at their level."""
