@@ -45,7 +45,7 @@ TIMES_FROM_ZERO = (Scale(),)
 FRACTIONAL_TIMES = _multiples(0.0013, 0.3, 0.07)
 HUGE_TIMES = _multiples(1e20, 1e10, 1e5, 1e30)
 UNUSUAL_TIMES = {"time zero": TIMES_FROM_ZERO, "fractional times": FRACTIONAL_TIMES, "huge times": HUGE_TIMES}
-# R, and our fit, tie times that differ by under 1.5e-8 of their mean. These differ by more.
+# R ties times that differ by under 1.5e-8 of their mean, and our fit fewer. These differ by more.
 CLOSE_TIMES = (Scale(1.0, 4e-8), Scale(1.0, 2.0**-23), Scale(2e7), Scale(100.0, 1e-3))
 CLOSEST_TIMES = (Scale(1.0, 2.0**-52), *CLOSE_TIMES, Scale(1.7e9), *_multiples(1e-12, 1e-30), Scale(1.0, 1e-10))
 
