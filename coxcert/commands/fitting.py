@@ -191,7 +191,7 @@ def _summarise_fit(results: dict[str, Any]) -> None:
     )
     test, certificate = results["likelihood_ratio_test"], results["certificate"]
     terminal.say(f"\nLog-likelihood {results['loglik']:.4f}; Harrell's C {short(results['concordance'])}")
-    terminal.say(f"Likelihood ratio {chi_square(test)}" + " (allowing for the robust errors)" * bool(results["robust"]))
+    terminal.say(f"Likelihood ratio {chi_square(test)}" + " (robust)" * bool(results["robust"] and test["p"] >= 0))
     for name, own in results["wald_tests"].items():
         terminal.say(f"Wald test of '{name}' as a whole: {chi_square(own)}")
     if (robust := results["robust"]) and robust["cluster"]:

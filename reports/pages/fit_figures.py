@@ -34,8 +34,8 @@ def forest(results: Json) -> Markup:
     coef, errors = (
         np.array([results[key][name] for name in names], dtype=float) / np.log(10) for key in ("coef", "se")
     )
-    # An interval that is withheld is not drawn.
-    errors[[results["z"][name] is None for name in names]] = 0
+    withheld = np.array([results["z"][name] is None for name in names])
+    errors[withheld] = 0
     finite = np.array([name not in results["diverging"] for name in names])
     limit = (
         min(1.1 * np.max(np.abs(coef) + 1.96 * errors, where=finite, initial=1e-6), FOREST_LIMIT) if finite.any() else 1
@@ -49,7 +49,8 @@ def forest(results: Json) -> Markup:
         axes.axvline(0, color=GREY, linewidth=0.8)
         axes.hlines(rows[finite], low[finite], high[finite], color=COLOURS[0])
         inside = finite & (np.abs(coef) < limit)
-        axes.plot(middle[inside], rows[inside], "s", color=COLOURS[0])
+        axes.plot(middle[inside & ~withheld], rows[inside & ~withheld], "s", color=COLOURS[0])
+        axes.plot(middle[inside & withheld], rows[inside & withheld], "o", color=COLOURS[1], fillstyle="none")
         for row, value in zip(rows[~inside], coef[~inside], strict=True):
             axes.plot(np.sign(value) * limit, row, ">" if value > 0 else "<", color=COLOURS[1])
         axes.set_yticks(rows, labels)
