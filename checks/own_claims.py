@@ -9,14 +9,13 @@ import sympy as sp
 from ..cohorts.errors import InputError, about, unknown_name
 from ..theory.claim import Claim, Mutant, Range, Relation, Setting, Step, relation
 from ..theory.expressions import measured_symbols, unknown_functions
+from ..theory.float_watch import TYPED_DIGITS, is_rounded
 from ..theory.own_quantities import OwnQuantity
 from ..theory.printing import OPERATORS
-from ..theory.quantities import DEFINITIONS
+from ..theory.quantities import DEFINITIONS, GLOSSARY
 from ..theory.reference.measure import quantities_of
 
 SETTINGS = tuple(setting for setting in get_args(Setting) if setting != "simulation")
-# A float with more digits than this was computed, as 1/3 is, and not typed.
-TYPED_DIGITS = 12
 _SEQUENCES = {"also": sp.Basic, "domain": Range, "mutants": Mutant, "steps": Step, "rests_on": str, "restated_in": str}
 
 
@@ -40,6 +39,7 @@ def exact_record(claim: Claim) -> Claim:
         also=tuple(map(_exact_relation, claim.also)),
         hypotheses={name: _exact_relation(condition) for name, condition in claim.hypotheses.items()},
         domain=_exact_domain(claim.domain),
+        second=(claim.second,) if isinstance(claim.second, str) else tuple(claim.second),
         mutants=tuple(m if m.rhs is None else replace(m, rhs=_exact(m.rhs)) for m in claim.mutants),
         steps=tuple(
             replace(step, relation=_exact_relation(step.relation), domain=_exact_domain(step.domain))
@@ -57,8 +57,15 @@ def _require_fields(claim: Claim) -> None:
             raise InputError(f"`{name}` must be a tuple or a list, as docs/adding-a-claim.md shows.")
     if not isinstance(claim.hypotheses, Mapping) or not all(isinstance(name, str) for name in claim.hypotheses):
         raise InputError('`hypotheses` must be a dict of names and relations, such as {"small": relation(...)}.')
-    if (claim.setting == "scalar") != bool(claim.domain):
-        raise InputError("a scalar claim, and no other, has a domain, such as domain=ranges(x=POSITIVE).")
+    if claim.setting == "scalar" and not claim.domain:
+        raise InputError("a scalar claim has a domain, such as domain=ranges(x=POSITIVE).")
+    second = [claim.second] if isinstance(claim.second, str) else claim.second
+    allowed = {"scalar": [], "law": ["point", "law"]}.get(claim.setting, ["point"])
+    if not isinstance(second, tuple | list) or not all(kind in allowed for kind in second):
+        raise InputError(f"in the setting {claim.setting}, `second` may list {' and '.join(allowed) or 'nothing'}.")
+    for entry in claim.domain if claim.setting != "scalar" else ():
+        if entry.variable in GLOSSARY:
+            raise InputError(f"{entry.variable} is a built-in quantity. Call your free scalar otherwise.")
     for variable in (
         entry.variable for domain in (claim.domain, *(step.domain for step in claim.steps)) for entry in domain
     ):
@@ -75,9 +82,9 @@ def _exact(formula: sp.Expr) -> sp.Expr:
     """1.9 means 19/10, and a symbol means the quantity or the real variable of its name."""
     changes: dict[sp.Expr, sp.Expr] = {}
     for number in formula.atoms(sp.Float):
-        if float(typed := f"{float(number):.{TYPED_DIGITS}g}") != float(number):
+        if is_rounded(float(number)):
             raise InputError(f"{float(number)!r} is a rounded number. Write it exactly, as in sympy.Rational(1, 3).")
-        changes[number] = sp.Rational(typed)
+        changes[number] = sp.Rational(f"{float(number):.{TYPED_DIGITS}g}")
     plain = (symbol for symbol in formula.free_symbols if not isinstance(symbol, OwnQuantity))
     return formula.xreplace(changes | {symbol: sp.Symbol(symbol.name, real=True) for symbol in plain})
 
@@ -101,7 +108,13 @@ def _formulas(claim: Claim) -> Iterator[sp.Expr]:
 
 
 def _require_measurable(claim: Claim) -> None:
-    known = [entry.variable.name for entry in claim.domain] or [s.name for s in quantities_of(claim.setting)]
+    known = [] if claim.setting == "scalar" else [symbol.name for symbol in quantities_of(claim.setting)]
+    for variable, *ends in claim.domain:
+        for symbol in set().union(*(measured_symbols(end) for end in ends)) - set(known):
+            raise InputError(
+                f"the range of {variable} holds {symbol}, which is no earlier variable or built-in quantity."
+            )
+        known.append(variable.name)
     symbols: dict[str, sp.Symbol] = {}
     for formula in _formulas(claim):
         if unknown := unknown_functions(formula):

@@ -20,12 +20,12 @@ from .attacking import fuzzing
 from .attacking.attacker import Attacker, Fate, violation
 from .attacking.families import Needs
 from .attacking.mutating import Generated, generated_mutants
-from .attacking.search import Finding, saved_starts
+from .attacking.search import Finding, saved_starts, tightest_of
 from .attacking.simplify import simplify
 from .attacking.witness import Witness
 from .own_claims import exact_record
 from .proving.prover import Outcome, prove, prove_step
-from .verdict import Status, Verdict, compare, confirmed_ratio, judge
+from .verdict import Status, Verdict, compare, judge
 
 Json = dict[str, Any]
 # Ratios below this come from instances where the left side is zero or negative, up to rounding.
@@ -74,7 +74,7 @@ def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL, among: Mappi
         shrunk = fuzzing.explore(claim, effort.instances, seed).failure
         worst = violation(claim, min(filter(None, [shrunk, *drawn]), key=lambda instance: len(repr(instance))))
     else:
-        worst = _worst(claim, verdicts, attacker.tightest(effort.tightness_budget))
+        worst = tightest_of(claim, verdicts, attacker.tightest(effort.tightness_budget))
     for proof in proofs:
         if proof.counterexample is not None and not worst.refuted:
             values = tuple(float(sp.Rational(value)) for value in proof.counterexample.values())
@@ -103,7 +103,7 @@ def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL, among: Mappi
         **describe(claim),
         **conclude(Evidence.PROVED if proved else Evidence.SAMPLED, worst.refuted, doubts, mutants, steps),
         "instances": len(admissible),
-        "informative": sum(_ratio(verdicts[known]) > TRIVIAL_RATIO for known in admissible),
+        "informative": sum((verdicts[known].ratio or 0) > TRIVIAL_RATIO for known in admissible),
         "tightness": worst.ratio,
         "hypotheses": hypotheses,
         "generated_mutants": [generated_entry(claim, *fate) for fate in fates],
@@ -116,7 +116,7 @@ def check_claim(claim: Claim, seed: int = 0, effort: Effort = FULL, among: Mappi
 
 def _is_provable(claim: Claim) -> bool:
     """The prover takes a user's quantity for a variable, and would miss its range."""
-    return bool(claim.domain) and all(type(symbol) is sp.Symbol for symbol in symbols_of(claim))
+    return claim.setting == "scalar" and all(type(symbol) is sp.Symbol for symbol in symbols_of(claim))
 
 
 def _judged_pool(claim: Claim, count: int, seed: int) -> dict[Screened, Verdict]:
@@ -147,26 +147,11 @@ def conclude(at_best: Evidence, refuted: bool, doubts: dict[str, bool], mutants:
     }
 
 
-def _ratio(verdict: Verdict) -> float:
-    ratio = verdict.ratio
-    return -float("inf") if ratio is None else ratio
-
-
 def _point(verdict: Verdict) -> list[float] | None:
     """The smaller and the larger side, for the plot."""
     if verdict.sides is None:
         return None
     return [float(f"{float(min(max(side, -1e300), 1e300)):.5g}") for side in (verdict.sides.small, verdict.sides.large)]
-
-
-def _worst(claim: Claim, verdicts: dict[Screened, Verdict], searched: Finding) -> Finding:
-    for known in sorted(verdicts, key=lambda known: _ratio(verdicts[known]), reverse=True):
-        if searched.refuted or _ratio(verdicts[known]) <= (searched.ratio or 0):
-            break
-        ratio = confirmed_ratio(claim, known)
-        if ratio is not None and verdicts[known].status is Status.HOLDS:
-            return Finding(False, ratio, known.instance)
-    return searched
 
 
 def _hypothesis_entry(

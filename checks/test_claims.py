@@ -1,19 +1,22 @@
-"""Every claim, through the same runner as `coxcert verify`."""
+"""Every deterministic claim: as a Hypothesis property, and under the search and the mutants of `coxcert verify`."""
 
-import secrets
-import time
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from sympy import Rational
 
-from coxcert.checks.attacking import fuzzing
-from coxcert.checks.attacking.witness import Witness
+from coxcert.checks.attacking.witness import Witness, load_witness
+from coxcert.checks.properties import check_property
 from coxcert.checks.runner import FULL, check_claim
-from coxcert.checks.verdict import Status
+from coxcert.checks.verdict import Status, judge
+from coxcert.theory.claim import Mutant
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.instances import from_json
 
+WITNESSES = Path("witnesses")
 DETERMINISTIC = [claim for claim in CLAIMS.values() if claim.setting != "simulation"]
 EFFORT = replace(FULL, tightness_budget=500, hypothesis_budget=0)
 each_claim = pytest.mark.parametrize("claim", DETERMINISTIC, ids=lambda claim: claim.id)
@@ -29,9 +32,12 @@ def must_fall(claim):
     return (constant | far) - beyond_reach
 
 
-def fail_with_witness(claim, instance):
-    path = Witness(claim.id, instance).save(Path("witnesses"))
-    pytest.fail(f"{claim.id} fails on {instance}\nReplay it with: coxcert replay {path}")
+@each_claim
+@pytest.mark.deep
+@settings(max_examples=max(settings().max_examples // 5, 40), deadline=None, report_multiple_bugs=False)
+@given(data=st.data())
+def test_property(claim, data):
+    check_property(claim, data, WITNESSES)
 
 
 @each_claim
@@ -39,7 +45,8 @@ def test_claim(claim, record_property):
     entry = check_claim(claim, effort=EFFORT)
     record_property("claim", f"{claim.id}: {entry['evidence']}, {entry['instances']} admissible instances")
     if entry["evidence"] == "refuted":
-        fail_with_witness(claim, from_json(entry["witness"]["instance"]))
+        path = Witness(claim.id, from_json(entry["witness"]["instance"])).save(WITNESSES)
+        pytest.fail(f"{claim.id} is refuted. Replay it with: coxcert replay {path}")
     assert entry["evidence"] == ("proved" if claim.setting == "scalar" else "sampled"), entry["doubts"]
     assert entry["instances"] >= 200
     assert [step["text"] for step in entry["steps"] if step["status"] not in ("proved", "assumed")] == []
@@ -47,14 +54,21 @@ def test_claim(claim, record_property):
     assert standing & must_fall(claim) == set()
 
 
-@each_claim
-def test_deep(claim, request, record_property):
-    selected = sum(item.originalname == "test_deep" for item in request.session.items)
-    deadline = time.monotonic() + 60 * request.config.getoption("minutes") / selected
-    seen = 0
-    while seen == 0 or time.monotonic() < deadline:
-        tried, failure = fuzzing.explore(claim, 200, secrets.randbits(32), set(Status) - {Status.HOLDS})
-        if failure is not None:
-            fail_with_witness(claim, failure)
-        seen += tried
-    record_property("claim", f"{claim.id}: {seen} more admissible instances, from fresh seeds")
+# The paper's own bound on the distance has a third to spare, so it is still true when lowered by 1%. Ours is not.
+@pytest.mark.parametrize("name", ["A.3/secant", "B.2/reweighting", "A/schur", "4.1/distance-sharp"])
+def test_a_planted_error_of_one_percent_fails_the_property_with_a_witness(name, tmp_path):
+    factor = Rational(99 if CLAIMS[name].statement.rel_op == "<=" else 101, 100)
+    false = CLAIMS[name].mutated(Mutant(rhs=factor * CLAIMS[name].rhs))
+
+    @settings(max_examples=1000, phases=[Phase.generate, Phase.target], database=None, report_multiple_bugs=False)
+    @given(st.data())
+    def planted(data):
+        check_property(false, data, tmp_path)
+
+    with pytest.raises(AssertionError, match="coxcert replay") as failure:
+        planted()
+    witness = load_witness(Path(str(failure.value).split("coxcert replay ")[1]))
+    assert [judge(claim, witness.instance).status for claim in (false, witness.claim)] == [
+        Status.VIOLATED,
+        Status.HOLDS,
+    ]

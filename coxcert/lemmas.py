@@ -4,6 +4,7 @@ from .theory import quantities as Q
 from .theory.claim import POSITIVE, REAL, UNIT, Claim, algebra, false_bounds, false_without, ranges, relation, textbook
 from .theory.own_quantities import quantity
 from .theory.quantities import variables
+from .theory.reference.measure import screened as measure
 
 __all__ = [
     "POSITIVE",
@@ -14,6 +15,7 @@ __all__ = [
     "algebra",
     "false_bounds",
     "false_without",
+    "measure",
     "quantity",
     "ranges",
     "relation",

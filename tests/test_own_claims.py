@@ -87,6 +87,51 @@ CLAIMS = [
     assert entries[2]["coverage"]["rho"][0] >= 0.05
 
 
+@pytest.mark.parametrize("setting", ["law", "mixture", "cox"])
+def test_a_second_point_and_a_free_scalar_reach_the_witness(verify, cli, setting):
+    source = f"""
+(t,) = variables("t")
+
+@quantity
+def rise(at):
+    step = at.second_point.theta - at.theta
+    assert float(step @ step) < 2.0**900 and 0 < at.t < at.rho
+    return (at.second_point.exact.value - at.exact.value - at.exact.gradient @ step) * 0.1 * 2.0**-40 * 2**40
+
+more = dict(setting="{setting}", second="point", domain=ranges(t=(0, Q.rho)), mutants=false_bounds(t / 2 + 1))
+true = lemma(statement=relation(rise + t, ">=", 0), **more)
+false = lemma(id="false", statement=relation(rise + 2, "<=", t + 2), **more)
+"""
+    code, (convex, false), errors = verify(source)
+    assert (code, convex["evidence"], false["evidence"]) == (1, "sampled", "refuted")
+    assert {"second_point", "names", "values"} <= false["witness"]["instance"].keys()
+    assert cli(*shlex.split(errors.split("Replay it with: coxcert ")[1].splitlines()[0]))[0] == 1
+
+
+LARGE_LAWS = """
+@quantity
+def spread(at):
+    (law,) = at.laws
+    return 1 - sum((p * W) ** 2 for p, W in zip(law.probability, law.W))
+
+@quantity
+def used(at):
+    return int((at.x != 0).any(axis=0).sum())
+"""
+
+
+@pytest.mark.parametrize("statement", ["spread <= 0.78", "spread <= 0.998", "used <= 25"])
+def test_a_lemma_that_fails_only_for_many_outcomes_or_columns_is_refuted(tmp_path, statement):
+    (tmp_path / "mine.py").write_text(f"{HEAD}{LARGE_LAWS}one = lemma(statement={statement})", encoding="utf-8")
+    assert coxcert.probe("mine", budget=3000, claims=tmp_path / "mine.py").refuted
+
+
+def test_a_probes_ratio_is_the_largest_that_it_saw(tmp_path):
+    (tmp_path / "mine.py").write_text(f"{HEAD}{LARGE_LAWS}one = lemma(statement=spread <= 1)", encoding="utf-8")
+    result = coxcert.probe("mine", budget=0, claims=tmp_path / "mine.py")
+    assert result.tightness == pytest.approx(result.coverage["spread"][1], abs=1e-4) and result.tightness > 0.9
+
+
 def test_hypotheses_that_never_hold_are_no_pass(verify, cli):
     code, (entry,), _ = verify('one = lemma(hypotheses={"never": Q.kappa < 0.5})')
     assert (code, entry["evidence"], entry["instances"]) == (1, "undecided", 0)
@@ -113,6 +158,15 @@ def test_hypotheses_that_never_hold_are_no_pass(verify, cli):
         ("one = lemma(steps=[algebra('Step', Q.X, '<=', 1)])", "no range for X"),
         ("@quantity\ndef kappa(at): return 1", "name of a built-in quantity"),
         ("@quantity\ndef f(at): return math.exp(at.rho)\none = lemma(statement=f <= 3)", "returned a float"),
+        (
+            "@quantity\ndef f(at): return at.rho * math.exp(at.rho)\none = lemma(statement=f <= 3)",
+            "10) computes with a float",
+        ),
+        ("@quantity\ndef f(at): return mpmath.sqrt(math.pi)\none = lemma(statement=f <= 3)", "computes with a float"),
+        ("@quantity\ndef f(at): return at.second_law.X\none = lemma(statement=f <= 3)", 'second=["law"]'),
+        ("one = lemma(setting='cox', second=['law'])", "`second` may list point."),
+        ("one = lemma(domain=ranges(r=UNIT))", "Call your free scalar otherwise"),
+        ("one = lemma(domain=ranges(t=(0, Q.L_q)))", "the range of t holds L_q"),
         ("@quantity\ndef f(at): return at.beta\none = lemma(statement=f <= 3)", "one number"),
         ("@quantity\ndef f(at): return at.L_q\none = lemma(statement=f <= 3)", "line 10) raised AttributeError"),
         ("@quantity(latex=r'\\frac{')\ndef f(at): return 1\none = lemma(statement=f <= 3)", "cannot be typeset"),

@@ -20,7 +20,7 @@ def relation(lhs: Any, operator: str, rhs: Any) -> Relation:
 
 
 class Range(NamedTuple):
-    """An open interval. Its ends may depend on the variables listed before it."""
+    """An open interval. Its ends may depend on the variables listed before it, and on the instance's quantities."""
 
     variable: sp.Symbol
     lower: sp.Expr
@@ -69,6 +69,7 @@ class Claim:
     """`statement` is the relation that tightness and probes are about; `also` lists further conclusions.
 
     `setting` names the kind of instance. A scalar claim has a `domain`, on which the prover takes it whole.
+    In any other setting the `domain` has free scalars, and `second` may ask for a second "point" or "law".
     A simulated one names the `study` that gives its cases, and the `schedule` that its runs follow by construction.
     Its `predictions` are no part of the theorem: they only give the simulation its power.
     `needless` names hypotheses of the paper that the proof in Coq does without.
@@ -85,6 +86,7 @@ class Claim:
     hypotheses: Mapping[str, Relation] = field(default_factory=dict)
     also: tuple[Relation, ...] = ()
     domain: tuple[Range, ...] = ()
+    second: tuple[str, ...] = ()
     rests_on: tuple[str, ...] = ()
     steps: tuple[Step, ...] = ()
     restated_in: tuple[str, ...] = ()
@@ -110,7 +112,7 @@ class Claim:
 
     @cached_property
     def conditions(self) -> dict[str, Relation]:
-        """All that an instance must meet: the hypotheses, and a scalar claim's ranges."""
+        """All that an instance must meet: the hypotheses, and its variables' ranges."""
         pairs = (pair for variable, lower, upper in self.domain for pair in ((lower, variable), (variable, upper)))
         ends = {f"{a} < {b}": relation(a, "<", b) for a, b in pairs if not (a.is_infinite or b.is_infinite)}
         return {**ends, **self.hypotheses}

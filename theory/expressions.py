@@ -47,8 +47,14 @@ def evaluate(expression: sp.Expr, measures: Any) -> Real:
 
 def _evaluate(expression: sp.Expr, measures: Any) -> Real:
     checked, symbols, rational = _prepare(expression)
+    free = vars(measures).get("free", {})
     values = {
-        name: getattr(measures, name) if type(s) is sp.Symbol else s.measure(measures) for name, s in symbols.items()
+        name: s.measure(measures)
+        if type(s) is not sp.Symbol
+        else free[name]
+        if name in free
+        else getattr(measures, name)
+        for name, s in symbols.items()
     }
     if rational and all(type(value) is int or type(value) is Fraction for value in values.values()):
         return _compile(checked, "exact")({name: Fraction(value) for name, value in values.items()})

@@ -27,7 +27,23 @@ class Row:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Iterate:
+class Extras:
+    """What a user's lemma may add: another parameter, other weights for a law's outcomes, and free scalars by name."""
+
+    second_point: Vector = ()
+    second_law: Vector = ()
+    names: tuple[str, ...] = ()
+    values: Vector = ()
+
+    def check_extras(self, parameter: Vector, outcomes: int = 0) -> None:
+        _require(len(self.second_point) in (0, len(parameter)), "the second point must be as long as the first")
+        _require(len(self.second_law) in (0, outcomes), "a second law has one weight for each outcome of a law")
+        _require(min(self.second_law, default=1) > 0, "every weight of the second law must be positive")
+        _require(len(self.names) == len(self.values), "every name needs one value")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iterate(Extras):
     """The domain around an instance's parameter, and the state of the stochastic method there.
 
     The domain is the box from parameter - below to parameter + above; with neither, it is that one point. Group k's
@@ -44,6 +60,7 @@ class Iterate:
     def check(self, parameter: Vector, vectors: list[Vector]) -> None:
         _require(0 < self.rho < 1, "rho must lie strictly between 0 and 1")
         _require(min((self.ridge, self.eta, *self.below, *self.above)) >= 0, "ridge, eta, below and above must be >= 0")
+        self.check_extras(parameter)
         _require(len(self.shifts) > 0, "shifts must not be empty")
         lengths = {len(vector) for vector in (*vectors, self.below or parameter, self.above or parameter)}
         _require(len(parameter) > 0 and lengths == {len(parameter)}, "all vectors must have the same, positive length")
@@ -103,7 +120,7 @@ class MixtureInstance(Iterate):
 
 
 @dataclass(frozen=True)
-class LawInstance:
+class LawInstance(Extras):
     """The uniform law on rows x with multiplicities, and the loss beta . x."""
 
     counts: tuple[int, ...]
@@ -113,6 +130,7 @@ class LawInstance:
 
     def __post_init__(self) -> None:
         Iterate(rho=self.rho).check(self.beta, list(self.x))
+        self.check_extras(self.beta, len(self.x))
         _require(len(self.counts) == len(self.x) and min(self.counts) > 0, "every row needs a positive count")
 
 

@@ -4,6 +4,7 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 from types import SimpleNamespace
@@ -13,12 +14,21 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from .arithmetic import Real
+from .arithmetic import WORKING_DIGITS, Real
 from .expressions import evaluate
+from .float_watch import watching_floats
+from .instances import MixtureInstance
 from .quantities import GLOSSARY
+from .reference.measure import Screened, measure, screened
 
 Measuring = Callable[["At"], Any]
+FLOAT_REMEDY = (
+    "whose rounding could pass for a counterexample. Keep the numbers as they come, and use mpmath.exp, mpmath.log, "
+    "mpmath.pi or mpmath.mpf(1) / 3 in place of math's, NumPy's or 1 / 3."
+)
 _SERIALS = count()
+# Watching is slow, so after these calls it is kept for those that confirm a violation.
+WATCHED_CALLS = 40
 
 
 class QuantityError(Exception):
@@ -41,12 +51,27 @@ class At:
     def __getitem__(self, formula: sp.Expr) -> Real:
         return self._measures.math.number(evaluate(formula, self._measures))
 
+    def _second(self, kind: str) -> "At":
+        """The same instance with its second point or law in place of the first."""
+        instance = self._measures.instance
+        if not (second := getattr(instance, f"second_{kind}")):
+            raise AttributeError(f'there is no second {kind}; give the claim second=["{kind}"]')
+        if kind == "point":
+            other = replace(instance, **{"theta" if isinstance(instance, MixtureInstance) else "beta": second})
+        else:
+            unit = max(Fraction(weight).denominator for weight in second)
+            other = replace(instance, counts=tuple(int(Fraction(weight) * unit) for weight in second))
+        is_screened = isinstance(self._measures, Screened)
+        return At(screened(other) if is_screened else measure(other, self._measures.math.digits))
+
     def __getattr__(self, name: str) -> Any:
+        if name in ("second_point", "second_law") and hasattr(self._measures, "instance"):
+            return self._second(name.removeprefix("second_"))
         try:
             if name in _PARTS:
                 return _PARTS[name](self._read)
             symbol = sp.Symbol(name, real=True)
-            if symbol in GLOSSARY or self._read(lambda inner: isinstance(inner, SimpleNamespace)):
+            if symbol in GLOSSARY or name in self._measures.free:
                 return self[symbol]
         except AttributeError:
             pass
@@ -94,6 +119,7 @@ class OwnQuantity(sp.Symbol):  # type: ignore[misc]
     latex: str
     meaning: str
     serial: int
+    calls: int = 0
 
     def _hashable_content(self) -> tuple[Any, ...]:
         return (*super()._hashable_content(), self.serial)
@@ -104,7 +130,13 @@ class OwnQuantity(sp.Symbol):  # type: ignore[misc]
     def measure(self, measures: Any) -> Real:
         known = vars(measures).setdefault("own_quantities", {})
         if self not in known:
-            known[self] = measures.math.number(self._checked(self._call(measures)))
+            self.calls += 1
+            with watching_floats(self.calls <= WATCHED_CALLS or measures.math.digits > WORKING_DIGITS) as places:
+                value = self._call(measures)
+            value = self._checked(value)
+            if places:
+                raise QuantityError(f"The quantity {self.name} ({places[0]}) computes with a float, {FLOAT_REMEDY}")
+            known[self] = measures.math.number(value)
         return known[self]
 
     def _call(self, measures: Any) -> Any:
@@ -129,10 +161,7 @@ class OwnQuantity(sp.Symbol):  # type: ignore[misc]
         if hasattr(value, "_mpf_") or isinstance(value, int | Fraction) or small_and_whole:
             return value
         if isinstance(value, float):
-            raise QuantityError(
-                f"The quantity {self.name} returned a float, whose rounding could pass for a counterexample. "
-                "Keep the numbers as they come, and use mpmath.exp, mpmath.log and so on in place of math's."
-            )
+            raise QuantityError(f"The quantity {self.name} returned a float, {FLOAT_REMEDY}")
         raise QuantityError(f"The quantity {self.name} must return one number, not a {type(value).__name__}.")
 
 

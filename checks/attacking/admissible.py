@@ -13,7 +13,7 @@ from functools import cache
 import sympy as sp
 
 from ...theory import quantities as Q
-from ...theory.claim import Range, Relation
+from ...theory.claim import Claim, Range, Relation
 from ...theory.expressions import evaluate, measured_symbols, unknown_functions
 from ...theory.instances import Point
 from ...theory.reference.measure import Screened
@@ -28,6 +28,13 @@ INSIDE = 1 - 1e-9
 @cache
 def mentions(relations: tuple[Relation, ...], symbol: sp.Symbol) -> bool:
     return any(symbol.name in measured_symbols(relation) for relation in relations)
+
+
+def constructible(claim: Claim) -> Hypotheses:
+    """The hypotheses that can be judged before a second point, a second law or a free scalar has been drawn."""
+    if claim.setting == "scalar" or not (claim.domain or claim.second):
+        return tuple(claim.hypotheses.values())
+    return tuple(own for own in claim.hypotheses.values() if all(map(Q.GLOSSARY.__contains__, own.free_symbols)))
 
 
 @cache
@@ -69,11 +76,12 @@ def with_levels(known: Screened, hypotheses: Hypotheses, rho: float, eta: float 
     return known if eta is None else known.retuned(eta=eta * largest(Q.eta, hypotheses, known))
 
 
-def point_in(domain: tuple[Range, ...], positions: Sequence[float]) -> Point:
-    """Map one real number for each variable into the open domain."""
+def point_in(domain: tuple[Range, ...], positions: Sequence[float], known: Screened | None = None) -> Point:
+    """Map one real number for each variable into the open domain. Its ends may hold quantities that are `known`."""
     values: dict[sp.Symbol, float] = {}
     for (variable, *ends), position in zip(domain, positions, strict=True):
-        lower, upper = (float(end.xreplace(values)) for end in ends)
+        measured = {own: float(evaluate(own, known)) for end in ends for own in end.free_symbols - values.keys()}
+        lower, upper = (float(end.xreplace(values | measured)) for end in ends)
         if math.isinf(lower) and math.isinf(upper):
             value = position
         elif math.isinf(lower) or math.isinf(upper):

@@ -14,7 +14,8 @@ from ...theory import quantities as Q
 from ...theory.claim import Claim, Range
 from ...theory.instances import Atom, CoxInstance, Group, Instance, LawInstance, MixtureInstance, Row, Vector
 from ...theory.reference.measure import Screened
-from .admissible import Hypotheses, mentions, point_in, with_levels
+from .admissible import Hypotheses, constructible, mentions, point_in, with_levels
+from .extras import with_extras
 from .knobs import Knobs, position_of
 
 # With x = (THIN * z, y) and beta = (1 / THIN, 0), the predictor z and the direction y are chosen independently.
@@ -30,14 +31,15 @@ class Needs(NamedTuple):
     kappa: bool
     eta: bool
     ridge: bool
+    second: tuple[str, ...]
 
     @classmethod
     def of(cls, claim: Claim, *others: Claim) -> "Needs":
         """With the hypotheses of the first claim, and for the statements of all."""
-        hypotheses, said = tuple(claim.hypotheses.values()), tuple(one.statement for one in (claim, *others))
+        hypotheses, said = constructible(claim), tuple(one.statement for one in (claim, *others))
         ridge = any(mentions((*said, *hypotheses), symbol) for symbol in (Q.nu, Q.ridge))
         kappa = mentions(said, Q.kappa) and not mentions(hypotheses, Q.rho)
-        return cls(claim.setting, claim.domain, hypotheses, kappa, mentions(said, Q.eta), ridge)
+        return cls(claim.setting, claim.domain, hypotheses, kappa, mentions(said, Q.eta), ridge, claim.second)
 
 
 Family = Callable[[Knobs, Needs], Screened]
@@ -80,6 +82,26 @@ def _three_atoms(knobs: Knobs) -> LawInstance:
     predictors = (knobs.linear(-25, 25, highest=80), knobs.signed(1e-2, 25, highest=80), 0.0)
     x = tuple((THIN * z * scale, knobs.linear(-1, 1) * scale) for z in predictors)
     return LawInstance(counts, x, (1 / (THIN * scale), 0.0))
+
+
+def evenly_spaced(count: int) -> tuple[Vector, ...]:
+    return tuple((2 * place / (count - 1) - 1,) for place in range(count))
+
+
+def corners(count: int) -> tuple[Vector, ...]:
+    """The unit vectors."""
+    return tuple(tuple(float(place == column) for column in range(count)) for place in range(count))
+
+
+def _equal_outcomes(knobs: Knobs) -> LawInstance:
+    """Up to a thousand on a line, or some dozens in as many columns. The first may stand for more than the others."""
+    if on_a_line := knobs.choice((True, False)):
+        x = evenly_spaced(1 + knobs.count(30, 999))
+    else:
+        x = corners(1 + knobs.count(8, 31))
+    first = knobs.choice((1, 1, knobs.count(1e9)))
+    tilt = knobs.signed(1e-3, 25, highest=1000 if on_a_line else None)
+    return LawInstance((first, *[1] * (len(x) - 1)), x, (tilt, *[0.0] * (len(x[0]) - 1)))
 
 
 def _law(atoms: Callable[[Knobs], LawInstance], knobs: Knobs, needs: Needs) -> Screened:
@@ -252,7 +274,11 @@ _COX: dict[str, Family] = {name: partial(_cox, cohort) for name, cohort in (_SHO
 # By setting, simplest first, so that a counterexample is found in the simplest family that has one.
 FAMILIES: dict[str, dict[str, Family]] = {
     "scalar": {"point": _scalar},
-    "law": {"two atoms": partial(_law, _two_atoms), "three atoms": partial(_law, _three_atoms)},
+    "law": {
+        "two atoms": partial(_law, _two_atoms),
+        "three atoms": partial(_law, _three_atoms),
+        "equal outcomes": partial(_law, _equal_outcomes),
+    },
     "mixture": {
         "one atom": partial(_mixture, (1,), False),
         "two atoms": partial(_mixture, (2,), False),
@@ -264,3 +290,13 @@ FAMILIES: dict[str, dict[str, Family]] = {
     "cox-box": _COX,
     "cox-fit": _COX,
 }
+# The uniform laws with the most outcomes and the most columns. A search could seldom afford to walk there.
+LARGEST = {"law": [("equal outcomes", (kind, 1.0, 0.0, 0.0, 0.5)) for kind in (0.0, 1.0)]}
+
+
+def member(family: str, knobs: Knobs, needs: Needs) -> Screened:
+    """Raises ArithmeticError or ValueError where the knobs make no instance."""
+    known = FAMILIES[needs.setting][family](knobs, needs)
+    if needs.setting == "scalar" or not (needs.domain or needs.second):
+        return known
+    return with_extras(known, needs.domain, needs.second, lambda: knobs.signed(1e-4, 25), 3)

@@ -84,7 +84,7 @@ def _run(strategy: SearchStrategy[Instance], count: int, seed: int, visit: Calla
 
 def generator_key(claim: Claim) -> tuple[object, ...]:
     """Claims with the same key get the same instances."""
-    return (claim.study,) if claim.study else (claim.setting, claim.domain, *claim.hypotheses.values())
+    return (claim.study,) if claim.study else (claim.setting, claim.domain, claim.second, *claim.hypotheses.values())
 
 
 def _uniform(rng: random.Random) -> Draw:
@@ -100,7 +100,7 @@ def _uniform(rng: random.Random) -> Draw:
 
 
 def _shapes(claim: Claim) -> Iterator[str]:
-    """Each shape in its share, without end. All come early, except that "many groups" waits for its turn."""
+    """Each shape in its share, without end. All come early, except that the rarest wait for their turn."""
     weights = shares(claim.setting)
     turns = [(index / weight, shape) for shape, weight in weights.items() for index in range(weight)]
     return cycle(shape for _, shape in sorted(turns, key=lambda turn: 0.5 if weights[turn[1]] == 1 else turn[0]))

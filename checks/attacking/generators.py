@@ -5,6 +5,7 @@ largest values that the hypotheses allow on those data. A smaller integer always
 """
 
 import math
+import random
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -20,7 +21,9 @@ from ...theory.reference.cox_constants import risk_sets
 from ...theory.reference.measure import Screened, measure
 from ..conformance.bridge import as_mixture
 from ..verdict import sides
-from .admissible import Hypotheses, largest, mentions, point_in, with_delta, with_levels
+from .admissible import Hypotheses, constructible, largest, mentions, point_in, with_delta, with_levels
+from .extras import with_extras
+from .families import corners, evenly_spaced
 
 # Gives an integer from the first to the second, both included.
 Draw = Callable[[int, int], int]
@@ -42,13 +45,21 @@ _SMALL = (
 VAST = "vast"
 # How many of 300 instances have each shape. One with 64 groups costs as much as a hundred small ones.
 COX_SHARES = dict.fromkeys(_SMALL, 30) | {"many times": 3, "many groups": 1, VAST: 26}
-MIXTURE_SHARES = {"curved": 204, "cohort": 66, VAST: 26, "several groups": 3, "many groups": 1}
+MIXTURE_SHARES = {"curved": 203, "cohort": 66, VAST: 26, "several groups": 3, "many groups": 1, "many outcomes": 1}
+LAW_SHARES = {"plain": 200, VAST: 56, "equal outcomes": 30, "simplex": 8, "many outcomes": 4, "many columns": 2}
+# Only at one coefficient vector: a minimiser in so many columns would cost too much.
+WIDE_SHARES = {"plain": 28, "many outcomes": 1, "many columns": 1}
 
 
 def shares(setting: str) -> dict[str, int]:
     if setting.startswith("cox"):
-        return COX_SHARES
-    return MIXTURE_SHARES if setting == "mixture" else {"plain": 240, VAST: 60}
+        return COX_SHARES | (WIDE_SHARES if setting == "cox" else {})
+    return {"mixture": MIXTURE_SHARES, "law": LAW_SHARES}.get(setting, {"plain": 240, VAST: 60})
+
+
+def _from_one_draw(draw: Draw) -> Draw:
+    """For thousands of entries, which Hypothesis could not hold one by one."""
+    return random.Random(draw(0, 2**20)).randint
 
 
 def _choice(draw: Draw, options: Sequence[Item]) -> Item:
@@ -84,8 +95,17 @@ def _long_cohort(draw: Draw, shape: str, size: float) -> CoxInstance:
     return CoxInstance(tuple(rows), beta)
 
 
+def _wide_cohort(draw: Draw, shape: str, size: float) -> CoxInstance:
+    """Many distinct rows or many columns, at a few times."""
+    law = _large_law(draw, shape)
+    rows = (Row(float(min(1 + place, 4)), place < 3, x, law.counts[place]) for place, x in enumerate(law.x))
+    return CoxInstance(tuple(rows), _scaled(law.beta, size))
+
+
 def _cohort(draw: Draw, shape: str, size: float) -> CoxInstance:
     """Rows and coefficients. `size` scales the linear predictors."""
+    if shape in ("many outcomes", "many columns"):
+        return _wide_cohort(draw, shape, size)
     if shape.startswith("many"):
         return _long_cohort(draw, shape, size)
     columns, length = draw(1, 2), draw(2, 6)
@@ -194,7 +214,25 @@ def _with_groups(draw: Draw, known: Screened, hypotheses: Hypotheses, shape: str
     return with_delta(known, hypotheses, 0.99 if shape == "one group" else _choice(draw, (0.99, 0.7, 0.3)))
 
 
+def _large_law(draw: Draw, shape: str) -> LawInstance:
+    """Equal, geometric or scattered counts. The tilt is none, slight, or so strong that one outcome has it all."""
+    if shape == "equal outcomes":
+        length = draw(2, _choice(draw, (12, 12, 60, 400)))
+        return LawInstance((1,) * length, evenly_spaced(length), (_real(draw, _choice(draw, (0.0, 0.1, 2.0, 1000.0))),))
+    if shape == "simplex":
+        length = draw(2, _choice(draw, (6, 6, 6, 24)))
+        return LawInstance(
+            (1,) * length, corners(length), (_real(draw, _choice(draw, (0.0, 5.0))), *[0.0] * (length - 1))
+        )
+    columns, length = (draw(10, 30), draw(2, 40)) if shape == "many columns" else (draw(1, 3), draw(100, 400))
+    kind, size, entry = draw(0, 2), _choice(draw, (1.0, 0.0, 0.1, 30.0)), _from_one_draw(draw)
+    counts = [(1, 2 ** (place // 4), 10 ** entry(0, 8))[kind] for place in range(length)]
+    return LawInstance(tuple(counts), tuple(_vector(entry, columns) for _ in counts), _vector(entry, columns, size))
+
+
 def _law(draw: Draw, hypotheses: Hypotheses, shape: str) -> Screened:
+    if shape not in ("plain", VAST):
+        return _with_levels(draw, Screened(_large_law(draw, shape)), hypotheses)
     columns, length = draw(1, 3), draw(1, 5)
     scale = _choice(draw, (1.0, 1.0, 2.0**20, 2.0**-20))
     counts = tuple(_choice(draw, (1, 2, 5, 100, 10**4, 10**8)) for _ in range(length + 1))
@@ -209,7 +247,7 @@ def _law(draw: Draw, hypotheses: Hypotheses, shape: str) -> Screened:
 def _curved_mixture(draw: Draw, shape: str) -> MixtureInstance:
     columns, slope, curve = draw(1, 2), _choice(draw, (1.0, 0.1, 4.0)), _choice(draw, (1.0, 0.0, 0.1))
 
-    def atom() -> Atom:
+    def atom(draw: Draw = draw) -> Atom:
         curves = tuple(abs(value) for value in _vector(draw, columns, curve))
         return Atom(Fraction(_choice(draw, (1, 2, 10, 1000))), _real(draw), _vector(draw, columns, slope), curves)
 
@@ -218,6 +256,10 @@ def _curved_mixture(draw: Draw, shape: str) -> MixtureInstance:
     weights = [_choice(draw, (1, 2, 20)) for _ in range(draw(fewest, most))]
     weights[0] *= _choice(draw, (1, heaviest))
     groups = tuple(Group(Fraction(weight), tuple(atom() for _ in range(draw(1, 3)))) for weight in weights)
+    if shape == "many outcomes":
+        entry, is_uniform = _from_one_draw(draw), draw(0, 1) == 0
+        atoms = (atom(entry) for _ in range(draw(100, 200)))
+        groups = (Group(Fraction(1), tuple(replace(one, weight=Fraction(1)) if is_uniform else one for one in atoms)),)
     if shape == VAST:
         power = draw(10, 30)
         rare = replace(atom(), weight=Fraction(1, 10**power), offset=float(round(power * math.log(10)) + draw(-14, 3)))
@@ -239,7 +281,7 @@ def _mixture(draw: Draw, hypotheses: Hypotheses, shape: str) -> Screened:
 
 def generate(draw: Draw, claim: Claim, shape: str) -> Instance:
     """An instance of the claim's own kind. `shape` is one of `shares(claim.setting)`."""
-    hypotheses = tuple(claim.hypotheses.values())
+    hypotheses = constructible(claim)
     if claim.setting == "scalar":
         sizes = (3.0, 100.0) if shape == VAST else (3.0, 0.01, 25.0)
         return point_in(claim.domain, [_real(draw, _choice(draw, sizes)) for _ in claim.domain])
@@ -247,5 +289,7 @@ def generate(draw: Draw, claim: Claim, shape: str) -> Instance:
         known = cox(draw, claim.setting, hypotheses, shape)
     else:
         known = (_law if claim.setting == "law" else _mixture)(draw, hypotheses, shape)
+    if claim.domain or claim.second:
+        known = with_extras(known, claim.domain, claim.second, lambda: _real(draw, _choice(draw, (2.0, 0.01, 20.0))), 6)
     instance: Instance = known.instance
     return instance

@@ -15,7 +15,7 @@ from ..verdict import Status, judge
 from . import fuzzing
 from .coverage import Coverage
 from .families import Needs
-from .search import Finding, related_starts, search
+from .search import Finding, related_starts, search, tightest_of
 from .simplify import simplify
 from .witness import Witness, variant
 
@@ -27,8 +27,8 @@ RANDOM_INSTANCES = 160
 class Probe:
     """`witness` is the counterexample or else the tightest instance, as JSON that `coxcert replay` reads.
 
-    `undefined` counts the random admissible instances on which the bound has no value. `coverage` has each quantity's
-    least and largest value on the admissible instances that were tried.
+    `tightness` is its ratio. `undefined` counts the random admissible instances on which the bound has no value.
+    `coverage` has each quantity's least and largest value on the admissible instances that were tried.
     """
 
     refuted: bool
@@ -64,7 +64,8 @@ def probe_record(claim: Claim, bound: str | None, drop: tuple[str, ...], seed: i
     found = search(target, 0, seed, starts=starts, original=claim, coverage=coverage)
 
     pool = [] if found.refuted else [screened(instance) for instance in fuzzing.draw(claim, RANDOM_INSTANCES, seed)]
-    statuses = {known: judge(target, known).status for known in pool}
+    verdicts = {known: judge(target, known) for known in pool}
+    statuses = {known: verdict.status for known, verdict in verdicts.items()}
     undefined = sum(status is Status.UNDECIDED for status in statuses.values())
     if pool and undefined == len(pool):
         raise InputError(
@@ -81,6 +82,7 @@ def probe_record(claim: Claim, bound: str | None, drop: tuple[str, ...], seed: i
         found = search(
             target, BUDGET if budget is None else budget, seed, starts=starts, original=claim, coverage=coverage
         )
+        found = tightest_of(target, verdicts, found)
     if not coverage.ranges:
         raise InputError(f"No instance met the hypotheses of {claim.id}, so nothing was tested. Can they all hold?")
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -15,11 +15,11 @@ from scipy.optimize import differential_evolution, minimize
 from ...theory.claim import Claim
 from ...theory.claims import CLAIMS
 from ...theory.expressions import quantity_names
-from ...theory.instances import CoxInstance, Instance
+from ...theory.instances import CoxInstance, Instance, LawInstance
 from ...theory.reference.measure import Screened
-from ..verdict import Status, confirmed_ratio, judge
+from ..verdict import Status, Verdict, confirmed_ratio, judge
 from .coverage import Coverage
-from .families import FAMILIES, LONG_FAMILIES, Needs, with_long_tail
+from .families import FAMILIES, LARGEST, LONG_FAMILIES, Needs, member, with_long_tail
 from .knobs import Knobs
 from .scoring import promise, screened_score
 
@@ -65,33 +65,37 @@ def saved_starts() -> dict[str, dict[str, Start]]:
 
 def related_starts(claim: Claim) -> list[Start]:
     """Those of all the claims with this kind of instance, the claim's own first."""
-    related = [other for other in CLAIMS.values() if (other.setting, other.domain) == (claim.setting, claim.domain)]
+    related = [other for other in CLAIMS.values() if other.setting == claim.setting]
+    related = [other for other in related if claim.setting != "scalar" or other.domain == claim.domain]
     related.sort(key=lambda other: other.id != claim.id)
-    return list(dict.fromkeys(start for other in related for start in saved_starts().get(other.id, {}).values()))
+    saved = (start for other in related for start in saved_starts().get(other.id, {}).values())
+    return list(dict.fromkeys([*saved, *(Start(*corner) for corner in LARGEST.get(claim.setting, ()))]))
 
 
 # Claims with the same needs, and a claim's mutants, meet the same points.
 @lru_cache(maxsize=1024)
 def build(start: Start, needs: Needs) -> Screened | None:
     try:
-        return FAMILIES[needs.setting][start.family](Knobs(start.point), needs)
+        return member(start.family, Knobs(start.point), needs)
     except (ArithmeticError, ValueError):
         return None
 
 
 def cost(known: Screened | None, setting: str) -> float:
-    """The reference's work grows with the square of the failure times."""
+    """The reference's work grows with the square of the failure times, and with a law's outcomes and columns."""
+    if known and isinstance(law := known.instance, LawInstance):
+        return max(1, len(law.x) * len(law.beta) ** 2 / 16)
     times = known.failure_times if known and isinstance(known.instance, CoxInstance) else 0
     return MINIMISER_COST.get(setting, 1) * max(1, times / 4, times**2 / 100)
 
 
 @cache
-def _dimension(family: str, needs: Needs) -> int:
+def dimension(family: str, needs: Needs) -> int:
     counts = []
     for position in (0.1, 0.35, 0.6, 0.75):
         knobs = Knobs([position] * 30)
         with suppress(ArithmeticError, ValueError):
-            FAMILIES[needs.setting][family](knobs, needs)
+            member(family, knobs, needs)
         counts.append(knobs.used)
     return max(counts)
 
@@ -149,7 +153,7 @@ class _Search:
 
     def improve(self, family: str, budget: float, rng: np.random.Generator) -> None:
         """Differential evolution, then mutations of the niches' best points, then Nelder-Mead from the very best."""
-        size = _dimension(family, self.needs)
+        size = dimension(family, self.needs)
         bounds = [(0.0, 1.0)] * size
 
         def loss(point: np.ndarray) -> float:
@@ -241,3 +245,16 @@ def search(
                 rng = np.random.default_rng([seed, index, families.index(family)])
                 state.improve(family, share * budget / len(order), rng)
     return state.violation or state.best_confirmed()
+
+
+def tightest_of(claim: Claim, verdicts: Mapping[Screened, Verdict], searched: Finding) -> Finding:
+    """What a search found, unless one of the judged instances has a larger ratio."""
+    ratios = {
+        known: own.ratio for known, own in verdicts.items() if own.status is Status.HOLDS and own.ratio is not None
+    }
+    for known in () if searched.refuted else sorted(ratios, key=ratios.__getitem__, reverse=True):
+        if searched.ratio is not None and ratios[known] <= searched.ratio:
+            break
+        if (ratio := confirmed_ratio(claim, known)) is not None:
+            return Finding(False, ratio, known.instance)
+    return searched

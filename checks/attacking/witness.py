@@ -90,7 +90,8 @@ def load_witness(path: Path, among: Mapping[str, Claim] = CLAIMS) -> Witness:
     names = tuple(entry.variable.name for entry in claim.domain)
     if (
         not isinstance(instance, INSTANCE_TYPES.get(claim.setting, CoxInstance))
-        or getattr(instance, "names", ()) != names
+        or instance.names != names
+        or not all(getattr(instance, f"second_{kind}") for kind in claim.second)
     ):
         raise InputError(f"{path}: this instance is not of the kind that {claim_id} is about.")
     return witness

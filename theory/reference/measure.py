@@ -25,7 +25,12 @@ def _measures(instance: Instance, math: Arithmetic) -> Any:
         return MixtureMeasures(instance, math)
     if isinstance(instance, LawInstance):
         return LawMeasures(instance, math)
-    return SimpleNamespace(math=math, **dict(zip(instance.names, map(math.number, instance.values), strict=True)))
+    return SimpleNamespace(math=math, **_free_scalars(instance, math))
+
+
+def _free_scalars(instance: Instance, math: Arithmetic) -> dict[str, Real]:
+    """They are kept apart from the quantities, so that their names cannot disturb the reference."""
+    return dict(zip(instance.names, map(math.number, instance.values), strict=True))
 
 
 def quantities_of(setting: str) -> list[sp.Symbol]:
@@ -37,7 +42,9 @@ def quantities_of(setting: str) -> list[sp.Symbol]:
 @lru_cache(maxsize=256)
 def measure(instance: Instance, digits: int = WORKING_DIGITS) -> Any:
     """An object whose attributes are the instance's quantities, each computed by mpmath when first read."""
-    return _measures(instance, arithmetic(digits))
+    measures = _measures(instance, arithmetic(digits))
+    measures.free = _free_scalars(instance, measures.math)
+    return measures
 
 
 class Screened:
@@ -47,6 +54,7 @@ class Screened:
 
     def __init__(self, instance: Instance) -> None:
         self.instance: Any = instance
+        self.free = _free_scalars(instance, self.math)
         # The values of formulas, which claims and their mutants share.
         self.evaluated: dict[Any, Real] = {}
         with self._rapid.precision:
