@@ -5,29 +5,86 @@ from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
-from sympy.printing.precedence import PRECEDENCE
 
 from .claim import Claim, Range
 from .expressions import INERT_MAX, INERT_MIN
+from .ordering import factor_rank, ordered_terms
 from .own_quantities import OwnQuantity
-from .quantities import DEFINITIONS, GLOSSARY, kappa
+from .quantities import DEFINITIONS, GLOSSARY, T, kappa
 
 OPERATORS = {"<=": r"\le", ">=": r"\ge", "<": "<", ">": ">", "==": "="}
 _NAMES = {symbol: quantity.latex for symbol, quantity in GLOSSARY.items()}
 _GENERIC_NAMES = _NAMES | {kappa: r"\bar{\kappa}"}
 
 
+def _divides(factor: sp.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp < 0)
+
+
+def _is_numeral(factor: sp.Expr) -> bool:
+    """Whether it is printed with a digit first, which would run into a coefficient."""
+    return bool(factor.is_Number or (factor.is_Pow and factor.base.is_Number and factor.exp != sp.S.Half))
+
+
 class _Printer(LatexPrinter):  # type: ignore[misc]
-    """Prints sums as people write them, 1 - x and not -x + 1, and 0.68 for 17/25."""
+    """Prints terms and factors in the paper's order, and 0.68 for 17/25."""
 
     def _as_ordered_terms(self, expression: sp.Expr, order: str | None = None) -> list[sp.Expr]:
-        return sorted(super()._as_ordered_terms(expression, order), key=lambda term: term.could_extract_minus_sign())
+        return ordered_terms(super()._as_ordered_terms(expression, order))
+
+    def _side_by_side(self, factors: list[sp.Expr]) -> str:
+        return " ".join(
+            rf"\left({self._print(factor)}\right)"
+            if self._needs_mul_brackets(factor, first=index == 0, last=index == len(factors) - 1)
+            else self._print(factor)
+            for index, factor in enumerate(factors)
+        )
 
     def _print_Mul(self, product: sp.Expr) -> str:
         coefficient, rest = product.as_coeff_Mul()
-        if coefficient.is_Rational and coefficient.q >= 10 and 10**6 % coefficient.q == 0:
-            return f"{float(coefficient):g} {self.parenthesize(rest, PRECEDENCE['Mul'], strict=True)}"
-        return str(super()._print_Mul(product))
+        factors = sorted(rest.as_ordered_factors(), key=factor_rank)
+        if not coefficient.is_Rational or any(factor.is_Mul or _is_numeral(factor) for factor in factors):
+            return str(super()._print_Mul(product))
+        if coefficient < 0:
+            return f"- {self._fraction(-coefficient, factors)}"
+        return self._fraction(coefficient, factors)
+
+    def _fraction(self, coefficient: sp.Rational, factors: list[sp.Expr]) -> str:
+        above = [factor for factor in factors if not _divides(factor)]
+        below = [factor.base**-factor.exp for factor in factors if _divides(factor)]
+        if not below and coefficient.q >= 10 and 10**6 % coefficient.q == 0:
+            return f"{float(coefficient):.15g} {self._side_by_side(above)}"
+        if not below and coefficient.q == 1:
+            return self._side_by_side([coefficient] * (coefficient != 1) + above)
+        # As in the paper, a closing bracket stands beside the fraction, and so does all that only a number divides.
+        beside: list[sp.Expr] = []
+        if len(above) > 1 and self._is_bracket(above[-1]) and (below or len(above) == 2):
+            above, beside = above[:-1], above[-1:]
+        elif len(above) > 1 and not below:
+            above, beside = [], above
+        top, bottom = self._storey(coefficient.p, above), self._storey(coefficient.q, below)
+        return rf"\frac{{{top}}}{{{bottom}}} {self._side_by_side(beside)}".rstrip()
+
+    def _storey(self, number: int, factors: list[sp.Expr]) -> str:
+        """A numerator or a denominator. A sum that fills it needs no brackets."""
+        parts = factors if number == 1 and factors else [sp.Integer(number), *factors]
+        return self._side_by_side(parts) if len(parts) > 1 else str(self._print(parts[0]))
+
+    def _is_bracket(self, factor: sp.Expr) -> bool:
+        base = factor.base if factor.is_Pow else factor
+        return bool(base.is_Add or (base.is_Symbol and self._print(base).startswith("[")))
+
+    def _print_Pow(self, power: sp.Expr) -> str:
+        if power.exp.is_Rational and power.exp.q > 2 and power.exp > 0:
+            base = self._print(power.base)
+            bare = power.base.is_Symbol and "^" not in base
+            return (base if bare else rf"\left({base}\right)") + f"^{{{power.exp}}}"
+        return str(super()._print_Pow(power))
+
+    def _print_log(self, call: sp.Expr, exp: str | None = None) -> str:
+        if exp is None and call.args == (T,):
+            return r"\log T"
+        return str(super()._print_log(call, exp))
 
     def _print_Function(self, call: sp.Expr, exp: str | None = None) -> str:
         if call.func not in (INERT_MIN, INERT_MAX):
