@@ -7,9 +7,9 @@ EXTRAS_lint := lint
 .PHONY: report proofs test lint bench bench-cohorts bench-levels bench-scale peers
 
 report: .venv/installed-data
-	$(BIN)/coxcert verify --experiments --out report
+	$(BIN)/coxcert verify --experiments --proofs-if-available --out report
 
-# Needs Coq: on Debian, the packages coq, libcoq-coquelicot and libcoq-interval.
+# As report, but fails without Coq: on Debian, the packages coq, libcoq-coquelicot and libcoq-interval.
 proofs: .venv/installed-data
 	$(BIN)/coxcert verify --experiments --proofs --out report
 

@@ -25,6 +25,9 @@ def verify(
     quick: Annotated[bool, typer.Option("--quick", help="Fewer instances, and the two real cohorts only.")] = False,
     long: Annotated[bool, typer.Option("--long", help="Longer simulations, and a search for every mutant.")] = False,
     proofs: Annotated[bool, typer.Option("--proofs", help="Check the proofs with Coq too; it takes minutes.")] = False,
+    proofs_if_available: Annotated[
+        bool, typer.Option("--proofs-if-available", help="As --proofs where Coq is installed; elsewhere go on without.")
+    ] = False,
     experiments: Annotated[
         bool, typer.Option("--experiments", help="Run the paper's benchmark on the two real cohorts too.")
     ] = False,
@@ -41,6 +44,7 @@ def verify(
     """
     from ..checks.attacking.witness import Witness
     from ..checks.catalogue import own_claims
+    from ..checks.proving import coq
     from ..reports.studies import verify as study
     from ..theory.instances import from_json
 
@@ -51,6 +55,10 @@ def verify(
     own = own_claims(claims)
     _require_printable(own.values())
     require_safe_outputs([*report_files(out), ("--out", out / "summary.md")], [claims] if claims else [])
+    if proofs_if_available and not proofs:
+        if obstacle := coq.why_unavailable():
+            terminal.warn(f"The proofs on file will not be checked. {obstacle}")
+        proofs = obstacle is None
     with terminal.progress_bar() as progress:
         results = study.verify(
             claim or (),
