@@ -114,10 +114,36 @@ def test_the_findings_follow_the_numbers():
     ] == []
 
 
-def test_the_summary_has_one_row_for_each_statement():
-    rows = [line.split(" | ") for line in summary(edited({})).splitlines() if line.startswith("| ")]
-    assert [row[0].removeprefix("| ") for row in rows[1 : 1 + len(STATEMENTS)]] == list(STATEMENTS)
+def test_the_summary_has_every_statement_and_each_claims_title_and_left_side():
+    results = edited({})
+    text = summary(results).partition("## The paper's numbered statements")[2]
+    rows = [line[2:].split(" | ") for line in text.splitlines() if line.startswith("| ")]
+    assert [row[0] for row in rows[2:] if row[0]][: len(STATEMENTS)] == list(STATEMENTS)
     assert {"|".join(row).count("|") for row in rows} == {6}
+    stated = {row[2]: row[3] for row in rows}
+    assert stated["The number of groups (B/group-count)"].startswith(r"$K \le ")
+    assert [c["id"] for c in results["claims"] if not c["ours"] and f"({c['id']}) |" not in text] == []
+    assert "falls each time the cohort grows fourfold" in text
+
+
+def test_the_summary_names_the_headline_lemmas_with_their_own_evidence():
+    text = summary(edited({"A/schur": "refuted"})).partition("## The paper's numbered statements")[0]
+    assert re.findall(r"\| \[(.*?)\]\(index.html#claim-(.*?)\).*? \| (\w+)", text) == [
+        ("The softplus secant", "A.3-secant", "proved"),
+        ("The oscillation lemma", "B.2-reweighting", "sampled"),
+        ("The Schur-complement Hessian", "A-schur", "refuted"),
+        ("The minimiser distance", "4.1-distance", "sampled"),
+    ]
+
+
+def test_proofs_on_file_lead_and_are_counted_but_not_called_proved():
+    results = edited({"B.4/gradient": "undecided"})
+    for claim in results["claims"]:
+        claim["formal"] = "on file" if claim["id"].startswith("B.4/") else "none"
+    lead, remedy, own = sentences(results)[1].split(". ")
+    assert lead.startswith("For 1 of the paper's 45 claims, and for 2 of our 19 claims, a proof in Coq is on file")
+    assert "coxcert verify --proofs" in remedy and "proved" not in lead + remedy
+    assert own.startswith("This run's own evidence, for the paper's 45 claims: 2 proved, 32 sampled")
 
 
 def test_a_proof_of_less_than_the_paper_states_is_marked_in_its_row():

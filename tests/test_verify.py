@@ -1,15 +1,18 @@
 """`coxcert verify` from the command line to the page."""
 
 import json
+import unicodedata
 from fractions import Fraction
 
 import pytest
 
 from coxcert.checks.conformance.solver_measures import AtCoefficients
+from coxcert.checks.proving import coq, formal
 from coxcert.cohorts import datasets
 from coxcert.reports.pages import graph
 from coxcert.reports.pages.earlier import completed
 from coxcert.reports.pages.render import render
+from coxcert.reports.pages.wording import HEADLINES, PLAIN
 from coxcert.reports.studies import diagnostics, notes, verify
 from coxcert.reports.studies.published import published
 from coxcert.solver import risk_sets
@@ -35,6 +38,7 @@ def test_results_hold_every_claim_and_match_the_paper(report):
     assert json.loads((folder / "results.json").read_text()) == results
     assert (results["format"], results["seed"]) == (1, 0)
     assert [claim["id"] for claim in results["claims"]] == list(CLAIMS)
+    assert {*HEADLINES, *PLAIN} <= CLAIMS.keys()
     assert len(results["datasets"]) == 2
     for name, study in results["datasets"].items():
         for key, tolerance in verify.TOLERANCES.items():
@@ -49,10 +53,9 @@ def test_the_page_comes_from_the_json_alone(report, cli, tmp_path):
         assert (tmp_path / name).read_bytes() == (folder / name).read_bytes()
 
 
-@pytest.mark.parametrize("width", [1280, 390])
-def test_the_page_in_chromium(report, open_page, width):
+def test_the_page_in_chromium_on_a_phone(report, open_page):
     folder, results = report
-    page = open_page(folder / "index.html", width)
+    page = open_page(folder / "index.html", 390)
     assert "None refuted" in page.inner_text(".verdict")
     assert page.locator("article.claim svg").count() == len(CLAIMS)
     assert page.locator("table.map").count() == len(results["datasets"])
@@ -69,13 +72,22 @@ def test_the_page_in_chromium(report, open_page, width):
 
 
 def test_the_page_is_short_and_a_link_opens_its_row(report, open_page):
-    page = open_page(report[0] / "index.html", 1200)
-    assert page.evaluate("document.documentElement.scrollHeight") <= 9000
-    assert page.locator("summary.row > b").all_inner_texts()[: len(STATEMENTS)] == list(STATEMENTS)
+    page = open_page(report[0] / "index.html", 1280, 800)
+    # The released page's height, which is the budget.
+    assert page.evaluate("document.documentElement.scrollHeight") <= 6464
+    assert page.locator("summary.row b").all_inner_texts()[: len(STATEMENTS)] == list(STATEMENTS)
+    titles = " ".join(page.locator("summary.row .title").all_text_contents())
+    assert [claim.id for claim in CLAIMS.values() if not claim.ours and claim.title not in titles] == []
+    assert page.locator(".headline a").all_inner_texts() == list(HEADLINES.values())
+    last = page.locator(".headline").last
+    assert last.bounding_box()["y"] + last.bounding_box()["height"] <= 2 * 800
+    assert "β" in unicodedata.normalize("NFKC", last.locator(".bound math").first.text_content())
     sharp, papers = (page.locator(f'[id="claim-B.2-curvature{suffix}"]') for suffix in ("-sharp", ""))
     assert not papers.is_visible()
     page.locator(".verdict").get_by_text("B.2/curvature").click()
     assert papers.is_visible() and sharp.bounding_box()["y"] == papers.bounding_box()["y"]
+    last.locator("a").click()
+    assert page.locator('[id="claim-4.1-distance"]').is_visible()
 
 
 def test_a_hypothesis_that_the_bound_needs_to_have_a_value_is_called_so(report):
@@ -93,10 +105,21 @@ def test_a_hypothesis_that_the_bound_needs_to_have_a_value_is_called_so(report):
 def test_the_terminal_ends_with_the_findings_and_the_path(cli):
     arguments = ("verify", "--quick", "--claim", "A.3/secant")
     plain, with_table = cli(*arguments)[1], cli(*arguments, "--table")[1]
-    assert plain.startswith("- Of the paper's 1 claim checked here: 1 proved") and plain.endswith(
-        "Report: report/index.html\n"
-    )
+    assert plain.startswith("- For the paper's 1 claim, a proof in Coq is on file, not rechecked here.")
+    assert "checked here: 1 proved" in " ".join(plain.split()) and plain.endswith("Report: report/index.html\n")
     assert with_table.startswith("claim") and with_table.endswith(plain)
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "expected"), [(None, ("proved", "checked")), ("Coq is not installed.", ("sampled", "on file"))]
+)
+def test_coq_is_used_where_it_is_available(cli, monkeypatch, obstacle, expected):
+    monkeypatch.setattr(coq, "why_unavailable", lambda: obstacle)
+    monkeypatch.setattr(formal, "check", lambda claims, **_: {claim.id: None for claim in claims})
+    code, output, errors = cli("verify", "--quick", "--claim", "B.2/reweighting", "--proofs-if-available", "--json")
+    (entry,) = json.loads(output)["claims"]
+    assert (code, entry["evidence"], entry["formal"]) == (0, *expected)
+    assert ("will not be checked" in errors) == bool(obstacle)
 
 
 def test_a_claims_result_depends_on_the_seed_alone(report, cli):
@@ -110,7 +133,8 @@ def test_a_difference_from_the_paper_is_shown(report):
     results = json.loads(json.dumps(report[1]))
     next(iter(results["datasets"].values()))["reference_loss"] += 1e-9
     results["comparison"] = verify.compare_with_paper(results["datasets"])
-    assert render(results).count('<td class="fails">') == render(report[1]).count('<td class="fails">') + 1
+    before = (report[0] / "index.html").read_text(encoding="utf-8")
+    assert render(results).count('<td class="fails">') == before.count('<td class="fails">') + 1
 
 
 def test_a_false_claim_exits_with_1_and_can_be_replayed(cli, monkeypatch, tmp_path):

@@ -57,12 +57,18 @@ def _proved(results: Json) -> Iterator[Finding]:
         scope = ", some within a narrower scope that their rows state" * any(claim["narrower"] for claim in proved)
         parts += ["; ", Link("Coq checked the proofs", "method"), f" in this run{scope}"]
     elif any(on_file.values()):
-        counts = [
-            f"{count} of {word.replace('our', 'ours') if len(groups) > 1 else 'them'}"
+        # The proofs lead, in a sentence apart from the tally: "proved" is only for what this run checked.
+        shares = [
+            f"{count} of " * (count < len(groups[word])) + f"{word} {counted(len(groups[word]), 'claim')}"
             for word, count in on_file.items()
             if count
         ]
-        parts += [f"; for {listed(counts)} a proof in Coq is ", Link("on file, not rechecked here", "method")]
+        parts = [
+            Link(f"For {', and for '.join(shares)}, a proof in Coq is on file, not rechecked here", "method"),
+            ". To check the proofs, install Coq and Coquelicot and run “make report” or “coxcert verify --proofs”. ",
+            Link("This run's own evidence", "statements"),
+            f", for {'; for '.join(tallies)}",
+        ]
     elif any(claim["evidence"] in ("sampled", "simulated") for claim in claims):
         parts += ["; a sample or a simulation is ", Link("no proof", "method")]
     yield Finding("plain", [*parts, "."])

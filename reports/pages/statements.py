@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..document import Json
 from .formulas import OPERATORS
 from .numbers import number
+from .wording import HEADLINES, PLAIN, Plain
 
 WEAKEST_FIRST = ("refuted", "undecided", "simulated", "sampled", "proved")
 ATTAINED = 0.999
@@ -30,6 +31,22 @@ def weakest(claims: list[Json]) -> str:
     return evidence
 
 
+def _relation(claim: Json) -> str:
+    lhs, rhs = claim["sides"]
+    return f"{lhs} {OPERATORS[claim['operator']]} {rhs}"
+
+
+def evidence_notes(claim: Json) -> list[str]:
+    """What has to be said beside a claim's evidence where it stands alone."""
+    notes = []
+    if claim["evidence"] == "proved":
+        notes.append("by Coq" if claim["formal"] == "checked" else "by SymPy and Arb")
+        notes += ["narrower scope"] * bool(claim["narrower"])
+    elif claim["formal"] == "on file" and is_sound(claim):
+        notes.append("proof on file")
+    return notes
+
+
 class Line(NamedTuple):
     """One claim, with our sharper form of it. It is `elsewhere` if the statement only repeats it."""
 
@@ -41,21 +58,26 @@ class Line(NamedTuple):
     def name(self) -> str:
         return str(self.claim["id"] if self.elsewhere else self.claim["id"].rpartition("/")[2])
 
-    def _latex(self, claim: Json) -> str:
-        """The left side is left out, unless the right says nothing without it."""
-        lhs, rhs = claim["sides"]
-        needs_left = not re.search("[A-Za-z]", rhs) or (self.sharp and self.sharp["sides"][0] != self.claim["sides"][0])
-        return f"{lhs if needs_left else ''} {OPERATORS[claim['operator']]} {rhs}".strip()
+    @property
+    def statement(self) -> str:
+        """As LaTeX."""
+        return _relation(self.claim)
 
     @property
-    def bound(self) -> str:
-        """As LaTeX."""
-        return self._latex(self.claim)
+    def reading(self) -> str | None:
+        """The statement in plain words, where its formula needs them."""
+        return self._plain.reading if self._plain else None
+
+    @property
+    def _plain(self) -> Plain | None:
+        return None if self.claim["yours"] else PLAIN.get(self.claim["id"])
 
     @property
     def best(self) -> str | None:
-        """As LaTeX, where a sharper form stands."""
-        return self._latex(self.sharp) if self.sharp and is_sound(self.sharp) else None
+        """As LaTeX, where a sharper form stands. It has a left side only if that differs from the claim's."""
+        if not (self.sharp and is_sound(self.sharp)):
+            return None
+        return _relation(self.sharp).removeprefix(f"{self.claim['sides'][0]} ")
 
     @property
     def ratio(self) -> float | None:
@@ -68,6 +90,8 @@ class Line(NamedTuple):
             return f"our sharper form is {self.sharp['evidence']}"
         if not is_sound(self.claim):
             return "–"
+        if self._plain:
+            return self._plain.best
         if self.claim["operator"] == "==":
             return "an equality"
         if "cases" in self.claim or not self.ratio or self.ratio < 0:
@@ -144,6 +168,14 @@ def rows(claims: list[Json]) -> list[Row]:
     return sorted(found, key=lambda row: (HEADINGS.index(row.heading), row.heading == NUMBERED and _place(row.number)))
 
 
+def headlines(table: list[Row]) -> dict[str, Line]:
+    """The lemmas that a reviewer asks for by name, of those that the run checked."""
+    lines = {
+        line.claim["id"]: line for row in table for line in row.lines if not (line.elsewhere or line.claim["yours"])
+    }
+    return {name: lines[claim_id] for claim_id, name in HEADLINES.items() if claim_id in lines}
+
+
 def as_cells(table: list[Row]) -> list[list[object]]:
     """One line for each claim, for a spreadsheet."""
     head: list[object] = [
@@ -155,12 +187,14 @@ def as_cells(table: list[Row]) -> list[list[object]]:
         "best bound",
         "evidence of the best",
         "ratio reached",
+        "title",
+        "left side",
     ]
     return [head] + [
         [
             *(row.number, line.claim["id"], whose(line.claim), line.claim["evidence"]),
             *(line.claim["sides"][1], line.sharp["sides"][1] if line.sharp and line.best else line.best_in_words),
-            *(line.sharp["evidence"] if line.sharp else "", line.ratio),
+            *(line.sharp["evidence"] if line.sharp else "", line.ratio, line.claim["title"], line.claim["sides"][0]),
         ]
         for row in table
         for line in row.lines

@@ -1,12 +1,13 @@
 """summary.md: the findings and the table of statements, to paste into a review form."""
 
 import re
+from collections.abc import Iterator
 from itertools import groupby
 
 from ..document import Json
 from .findings import findings, title_of
-from .numbers import ratio
-from .statements import NUMBERED, UNNUMBERED, Line, Row, rows
+from .numbers import anchor, ratio
+from .statements import Line, Row, evidence_notes, headlines, rows
 
 
 def _text(text: str) -> str:
@@ -25,14 +26,32 @@ def _best(line: Line) -> str:
     return f"{_formula(line.best)} ({line.sharp['evidence']})" if line.sharp and line.best else line.best_in_words
 
 
-def _row(row: Row) -> str:
-    columns = (
-        [(f"{_text(line.name)}: " if len(row.lines) > 1 else "") + _formula(line.bound) for line in row.lines],
-        [_best(line) for line in row.lines],
-        [ratio(line.ratio, line.claim["evidence"] == "refuted", 3) for line in row.lines],
-    )
-    evidence = row.evidence_in_full + " (narrower scope)" * row.is_narrower
-    return f"| {_text(row.number)} | {evidence} | {' | '.join('; '.join(cells) for cells in columns)} |"
+def _cells(line: Line) -> list[str]:
+    """What the claim states, the best bound, and the ratio reached."""
+    statement = (f"{_text(line.reading)} " if line.reading else "") + _formula(line.statement)
+    return [statement, _best(line), ratio(line.ratio, line.claim["evidence"] == "refuted", 3)]
+
+
+def _headline(name: str, line: Line) -> list[str]:
+    claim = line.claim
+    statement, *tightness = _cells(line)
+    if claim["hypotheses"]:
+        statement += " if " + ", ".join(_formula(hypothesis["latex"]) for hypothesis in claim["hypotheses"])
+    link = f"[{name}](index.html#{anchor(claim['id'])}), {_text(claim['number'])}"
+    return [link, ", ".join([claim["evidence"], *evidence_notes(claim)]), statement, *tightness]
+
+
+def _lines(row: Row) -> Iterator[list[str]]:
+    """Only a statement's first claim has its number and its evidence."""
+    lead = [_text(row.number), row.evidence_in_full + " (narrower scope)" * row.is_narrower]
+    for line in row.lines:
+        yield [*lead, _text(f"{line.claim['title']} ({line.claim['id']})"), *_cells(line)]
+        lead = ["", ""]
+
+
+def _table(heading: str, leading: list[str], body: list[list[str]]) -> list[str]:
+    head = [*leading, "What it states", "The best bound", "Ratio reached"]
+    return ["", f"## {heading}", "", *(f"| {' | '.join(cells)} |" for cells in (head, ["---"] * len(head), *body))]
 
 
 def summary(results: Json) -> str:
@@ -42,10 +61,11 @@ def summary(results: Json) -> str:
         *(f"- {_text(str(finding))}" for finding in findings(results)),
         *(line for reason in results["left_out"] if results["datasets"] for line in ("", _text(reason))),
     ]
-    for heading, own in groupby(rows(results["claims"]), key=lambda row: row.heading):
-        bound = "The paper's constant" if heading in (NUMBERED, UNNUMBERED) else "Its constant"
-        head = f"| Statement | Evidence | {bound} | The best one | Ratio reached |"
-        lines += ["", f"## {heading}", "", head, "|---|---|---|---|---|", *map(_row, own)]
+    table = rows(results["claims"])
+    if named := headlines(table):
+        lines += _table("The headline lemmas", ["Lemma", "Evidence"], [_headline(*one) for one in named.items()])
+    for heading, own in groupby(table, key=lambda row: row.heading):
+        lines += _table(heading, ["Statement", "Evidence", "Claim"], [cells for row in own for cells in _lines(row)])
     narrower = any(claim["narrower"] for claim in results["claims"])
     lines += [
         "",

@@ -59,7 +59,7 @@ mixture_mean = (1 - alpha) * g_v + alpha * g_A
 GRADIENT = Claim(
     id="B.1/gradient",
     number="Lemma B.1",
-    title="Their gradients are close",
+    title="The log-normalisers' gradients are close",
     setting="cox",
     hypotheses=GROUPING,
     needless=("leavers",),
@@ -91,7 +91,7 @@ VARIANCE_BOUND = textbook(
 HESSIAN = Claim(
     id="B.1/hessian",
     number="Lemma B.1",
-    title="Their Hessians are close",
+    title="The log-normalisers' Hessians are close",
     setting="cox",
     hypotheses=GROUPING,
     statement=relation(Q.hessian_gap, "<=", 5 * X**2 * L_q * r),
