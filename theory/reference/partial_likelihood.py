@@ -3,6 +3,7 @@
 Times are compared exactly, and a float stands for its exact binary value. Nothing here can overflow.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -30,6 +31,8 @@ class Moment(NamedTuple):
 
     censored: list[int]
     events: list[int]
+    # How many of the distinct entry times lie before it.
+    waves: int
 
 
 class Denominator(NamedTuple):
@@ -46,6 +49,25 @@ class Derivatives(NamedTuple):
     hessian: list[list[Real]]
 
 
+class _Tally:
+    """Sums over the first few of `size` places (a Fenwick tree). Nothing is ever subtracted, so no digit is lost."""
+
+    def __init__(self, size: int) -> None:
+        self._nodes = [_mp.zero] * (size + 1)
+
+    def add(self, place: int, term: Real) -> None:
+        place += 1
+        while place < len(self._nodes):
+            self._nodes[place] += term
+            place += place & -place
+
+    def first(self, count: int) -> Real:
+        total = self._nodes[count]
+        while count := count & (count - 1):
+            total += self._nodes[count]
+        return total
+
+
 class PartialLikelihood:
     """A sum over the events. Rows of weight 0 are left out, and a row is at risk only after its `entry`."""
 
@@ -59,47 +81,41 @@ class PartialLikelihood:
         weights: Sequence[float] | None = None,
         entry: Sequence[float] | None = None,
     ) -> None:
-        self._efron, self._time, self._entry = efron, time, entry
+        # The rows that enter at one time are a wave. Without entry there is one.
+        entries = [float("-inf")] * len(time) if entry is None else entry
+        starts = sorted(set(entries))
+        self._efron, self._waves, self._wave = efron, len(starts), [bisect_left(starts, own) for own in entries]
         self._weights = [_mp.one] * len(time) if weights is None else [_mp.mpf(weight) for weight in weights]
         self._observed = [weight if failed else _mp.zero for weight, failed in zip(self._weights, event, strict=True)]
         labels = [0] * len(time) if strata is None else strata
         used = (row for row, weight in enumerate(self._weights) if weight)
-        # Each stratum runs from its latest time to its earliest, so that without entry the risk set only grows.
+        # Each stratum runs from its latest time to its earliest, so that each wave's risk set only grows.
         self._strata: list[list[Moment]] = []
         for _, members in groupby(sorted(used, key=lambda row: (labels[row], -time[row])), labels.__getitem__):
-            ending = [list(rows) for _, rows in groupby(members, time.__getitem__)]
+            ending = [(list(rows), bisect_left(starts, end)) for end, rows in groupby(members, time.__getitem__)]
             self._strata.append(
-                [Moment([j for j in rows if not event[j]], [j for j in rows if event[j]]) for rows in ending]
+                [Moment([j for j in rows if not event[j]], [j for j in rows if event[j]], k) for rows, k in ending]
             )
 
     def _shares(self, moment: Moment) -> list[tuple[Real, Real]]:
         """The weight and the share of each of the moment's denominators. Efron's weights are those of R."""
         if not (count := len(moment.events)):
             return []
-        weight = _mp.fsum(self._weights[row] for row in moment.events)
+        weight = _total(self._weights, moment.events)
         if not self._efron or count == 1:
             return [(weight, _mp.one)]
         return [(weight / count, _mp.mpf(count - gone) / count) for gone in range(count)]
 
-    def _entered(self, stratum: list[Moment], index: int) -> list[int]:
-        """Those at risk at a moment with events, but for these. Nothing is ever subtracted, so no digit is lost."""
-        moment = stratum[index]
-        if self._entry is None or not moment.events:
-            return []
-        later = (row for other in stratum[:index] for row in (*other.censored, *other.events))
-        return [row for row in (*later, *moment.censored) if self._entry[row] < self._time[moment.events[0]]]
-
     def _sums(self, stratum: list[Moment], terms: Sequence[Real]) -> Iterator[list[Denominator]]:
         """For each moment, the rows' terms added up over its risk set."""
-        others = _mp.zero
-        for index, moment in enumerate(stratum):
-            if self._entry is None:
-                others += _mp.fsum(terms[row] for row in moment.censored)
-            else:
-                others = _mp.fsum(terms[row] for row in self._entered(stratum, index))
-            tied = _mp.fsum(terms[row] for row in moment.events)
+        later = _Tally(self._waves)
+        for moment in stratum:
+            for row in moment.censored:
+                later.add(self._wave[row], terms[row])
+            others, tied = later.first(moment.waves), _total(terms, moment.events)
             yield [Denominator(weight, share, others + share * tied) for weight, share in self._shares(moment)]
-            others += tied
+            for row in moment.events:
+                later.add(self._wave[row], terms[row])
 
     def _denominators(self, terms: Sequence[Real]) -> list[Denominator]:
         return [one for stratum in self._strata for own in self._sums(stratum, terms) for one in own]
@@ -110,19 +126,20 @@ class PartialLikelihood:
     def _value_and_expected_events(self, scores: Sequence[Real], risks: Sequence[Real]) -> tuple[Real, list[Real]]:
         value, expected = -_mp.fdot(self._observed, scores), [_mp.zero] * len(risks)
         for stratum in self._strata:
-            hazard = _mp.zero
-            for index, own in reversed(list(enumerate(self._sums(stratum, risks)))):
-                # Without entry the hazard is carried along; with it, each jump goes to its own risk set.
-                moment = stratum[index]
-                hazard_of_events = hazard = hazard if self._entry is None else _mp.zero
+            # The hazard's jumps so far, placed so that those after a wave's entry come first.
+            jumps = _Tally(self._waves)
+            for moment, own in reversed(list(zip(stratum, self._sums(stratum, risks), strict=True))):
+                jump_of_events = _mp.zero
+                before = [jumps.first(self._waves - self._wave[row]) for row in moment.events]
                 for weight, share, total in own:
                     value += weight * _mp.log(total)
                     jump = weight / total
-                    hazard, hazard_of_events = hazard + jump, hazard_of_events + share * jump
-                others = moment.censored if self._entry is None else self._entered(stratum, index)
-                for rows, endured in ((others, hazard), (moment.events, hazard_of_events)):
-                    for row in rows:
-                        expected[row] += risks[row] * endured
+                    jumps.add(self._waves - moment.waves, jump)
+                    jump_of_events += share * jump
+                for row, hazard in zip(moment.events, before, strict=True):
+                    expected[row] = risks[row] * (hazard + jump_of_events)
+                for row in moment.censored:
+                    expected[row] = risks[row] * jumps.first(self._waves - self._wave[row])
         return value, expected
 
     def in_scores(self, scores: Sequence[float]) -> tuple[Real, list[Real]]:
@@ -182,6 +199,10 @@ class PartialLikelihood:
                 length /= 2
             coef, here = trial, there
         raise NoOptimum
+
+
+def _total(terms: Sequence[Real], rows: list[int]) -> Real:
+    return terms[rows[0]] if len(rows) == 1 else _mp.fsum(terms[row] for row in rows)
 
 
 def _centred_columns(x: Sequence[Sequence[float]]) -> list[list[Real]]:
