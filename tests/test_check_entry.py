@@ -1,19 +1,23 @@
 """`check_loss` and `check_fitter` with entry times."""
 
-import json
-
 import numpy as np
 import pytest
-from scipy.special import logsumexp
 
 from coxcert import Reference, check_fitter, check_loss
 from coxcert.solver.fitting.fast import fit_exactly
 from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
 
 
+@pytest.fixture(autouse=True)
+def no_large_cohorts(monkeypatch):
+    """They are costly, and test_check_sizes.py has them."""
+    monkeypatch.setattr("coxcert.checks.conformance.losses.LARGE_COHORTS", ())
+    monkeypatch.setattr("coxcert.checks.conformance.fitters.LARGE_COHORTS", ())
+
+
 def by_definition(scores, time, event, entry, has_entered=np.less, paper=False):
     at_risk = (time >= time[event, None]) & has_entered(entry, time[event, None])
-    terms = (logsumexp(scores[own], b=1 / own.sum() if paper else None) for own in at_risk)
+    terms = (np.logaddexp.reduce(scores[own]) - paper * np.log(own.sum()) for own in at_risk)
     return sum(terms) - scores[event].sum()
 
 
@@ -46,7 +50,7 @@ def test_the_reference_on_a_case_derived_on_paper():
 
 
 def test_a_right_loss_passes_with_its_convention():
-    result = check_loss(lambda *arrays: by_definition(*arrays, paper=True), entry=True, seconds=6)
+    result = check_loss(lambda *arrays: by_definition(*arrays, paper=True), entry=True)
     assert result.passed and result.convention.normalisation == "paper", str(result)
 
 
@@ -60,7 +64,7 @@ def test_a_right_loss_passes_with_its_convention():
     ids=["ignored", "closed interval", "subtraction"],
 )
 def test_a_wrong_loss_is_named_by_its_cause(loss, cause):
-    result = check_loss(loss, entry=True, seconds=8, name="loss")
+    result = check_loss(loss, entry=True, name="loss")
     failure = next((own for own in result.failures if own.kind.endswith(f"with {cause}")), None)
     assert failure is not None and len(failure.cohort["entry"]) <= 4, str(result)
     fails_again(failure, loss=loss)
@@ -79,12 +83,3 @@ def test_a_fitter_that_lets_rows_in_too_early_fails():
     result = check_fitter(fit, entry=True)
     assert "wrong coefficients with an entry at an event's time" in [own.kind for own in result.failures], str(result)
     fails_again(result.failures[0], fit=fit)
-
-
-def test_the_command_passes_the_entry_and_shows_it(cli, tmp_path):
-    (tmp_path / "mine.py").write_text("def loss(scores, time, event, entry):\n    return 1 / 0\n", encoding="utf-8")
-    code, output, _ = cli("fuzz", "mine.py:loss", "--entry", "--json", "--out", "out", "--seconds", "3")
-    assert code == 1 and "entry" in json.loads(output)["failures"][0]["cohort"]
-    assert "<th>Entry</th>" in (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
-    code, _, error = cli("fuzz", "mine.py:loss")
-    assert code == 2 and "must be a function of (scores, time, event)" in error

@@ -9,6 +9,12 @@ from scipy.optimize import minimize
 from coxcert import CoxPH, check_fitter
 
 
+@pytest.fixture(autouse=True)
+def no_large_cohorts(monkeypatch):
+    """They are costly, and test_check_sizes.py has them."""
+    monkeypatch.setattr("coxcert.checks.conformance.fitters.LARGE_COHORTS", ())
+
+
 def derivatives(X, time, event, beta, efron=False, shift=True, strict=False):
     scores = X @ beta
     risks = np.exp(scores - scores.max() * shift)
@@ -50,11 +56,10 @@ def single(X, time, event):
 RIGHT = {
     "ours": (lambda X, time, event: CoxPH().fit(X, (time, event)).coef_, "breslow", "float64"),
     "ours, Efron": (lambda X, time, event: CoxPH(ties="efron").fit(X, (time, event)).coef_, "efron", "float64"),
-    "Newton": (newton, "breslow", "float64"),
+    "Newton, as a column": (lambda *cohort: newton(*cohort)[:, None], "breslow", "float64"),
     "Newton, Efron": (having(efron=True), "efron", "float64"),
     "shifted and not centred": (having(centre=False), "breslow", "float64"),
     "BFGS": (quasi_newton, "breslow", "float64"),
-    "a column of results": (lambda *cohort: newton(*cohort)[:, None], "breslow", "float64"),
     "float32": (single, "breslow", "float32"),
     "float32, as a list": (lambda *cohort: single(*cohort).tolist(), "breslow", "float32"),
     "float32, rescaled after": (
@@ -119,6 +124,7 @@ def test_a_wrong_fitter_gets_each_kind_once_with_a_snippet_that_fails_until_it_i
     result = check_fitter(fit, "breslow", name="fit")
     counts = [sum(failure.kind.endswith(ending) for failure in result.failures) for ending in endings]
     assert (counts, len(result.failures)) == ([1] * len(endings), len(endings)), str(result)
+    assert ("common slip" in str(result)) == (fault in ("negated", "hazard ratios")), str(result)
     for failure in result.failures:
         assert len(failure.cohort["X"]) <= (260 if "many rows" in failure.kind else 8), str(result)
         with (

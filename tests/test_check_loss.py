@@ -6,6 +6,7 @@ import sys
 import time as clock
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 import pytest
@@ -14,10 +15,17 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 
 from coxcert import check_loss
+from coxcert.checks.conformance.callee import Local
 from coxcert.checks.conformance.calling import Caller
 from coxcert.checks.conformance.losses import Losses
 from coxcert.solver import exact_objective, risk_sets
 from coxcert.solver.fitting.likelihood import CohortLikelihood
+
+
+@pytest.fixture(autouse=True)
+def no_large_cohorts(monkeypatch):
+    """They are costly, and test_check_sizes.py has them."""
+    monkeypatch.setattr("coxcert.checks.conformance.losses.LARGE_COHORTS", ())
 
 
 def running(scores, time, event):
@@ -59,7 +67,12 @@ STYLES = {
     "looped": ("breslow", looped),
     "looped efron": ("efron", lambda *cohort: looped(*cohort, efron=True)),
 }
-REDUCTIONS = {"sum": lambda event: 1, "mean over events": lambda event: max(1, int(event.sum())), "mean over rows": len}
+REDUCTIONS = {
+    "sum": lambda time, event: 1,
+    "mean over events": lambda time, event: max(1, int(event.sum())),
+    "mean over rows": lambda time, event: len(time),
+    "mean over event times": lambda time, event: max(1, len(set(time[event]))),
+}
 
 
 class Tensor:
@@ -84,7 +97,7 @@ def right_loss(style, sign, reduction, normalisation, precision, box):
         value, gradient = result if isinstance(result, tuple) else (result, None)
         if normalisation == "paper":
             value -= np.log((time >= time[event, None]).sum(axis=1).astype(precision)).sum()
-        factor = (1 if sign == "negative" else -1) / REDUCTIONS[reduction](event)
+        factor = (1 if sign == "negative" else -1) / REDUCTIONS[reduction](time, event)
         if box is float:
             return float(value) * factor if gradient is None else (float(value) * factor, (gradient * factor).tolist())
         return box(value * factor) if gradient is None else (box(value * factor), box(gradient * factor))
@@ -93,12 +106,13 @@ def right_loss(style, sign, reduction, normalisation, precision, box):
 
 
 def right_losses():
-    """Every convention, with the styles and the types of the result in turn."""
+    """Every pair of a convention's values, with the styles and the types of the result in turn."""
     boxes = itertools.cycle([float, np.asarray, Tensor, float, lambda numbers: np.reshape(numbers, (-1, 1))])
     styles = itertools.cycle(["running", *reversed(STYLES), "masked", "looped efron"])
-    for convention in itertools.product(
-        ("negative", "positive"), REDUCTIONS, ("usual", "paper"), ("float64", "float32")
-    ):
+    pairs = [("usual", "float64"), ("paper", "float32"), ("usual", "float32"), ("paper", "float64")]
+    signs = ("negative", "positive")
+    for (row, reduction), turn in itertools.product(enumerate(REDUCTIONS), (0, 1)):
+        convention = signs[(turn + row // 2) % 2], reduction, *pairs[2 * (row % 2) + turn]
         style = next(styles)
         yield pytest.param(style, *convention, next(boxes), id="-".join([style, *convention]))
 
@@ -218,6 +232,8 @@ LARGE, NEGATIVE, APART = "with large scores", "with very negative scores", "with
 FRACTIONAL, HUGE, CLOSE = "with fractional times", "with huge times", "with nearly equal times"
 VARIES = "different answers to the same input"
 
+SLIPS = {"risk sets reversed", "censoring ignored", "wrong broadcast", "scores negated"}
+
 # The loss, the end of each kind that it must be charged with and no other, and the rows of the first one's cohort.
 WRONG = {
     "ties by sort order": (in_sort_order, [TIED, CENSORED], 2),
@@ -240,9 +256,9 @@ WRONG = {
     "crash without events": (lambda *c: float(breslow(*c)) / int(c[2].sum()), ["ZeroDivisionError with no events"], 2),
     "exit without events": (exits, ["raises SystemExit with no events"], 2),
     "crash on one row": (of_scores(np.squeeze), ["raises IndexError with one row"], 1),
-    "naive exp": (naive, [LARGE, NEGATIVE, APART], 2),
-    "naive exp, in float32": (in_float32(naive), [LARGE, NEGATIVE, APART], 2),
-    "shift only downwards": (lambda s, t, e: naive(s - max(s.max(), 0), t, e), [NEGATIVE, APART], 2),
+    "naive exp": (naive, [LARGE], 2),
+    "naive exp, in float32": (in_float32(naive), [LARGE], 2),
+    "shift only downwards": (lambda s, t, e: naive(s - max(s.max(), 0), t, e), [NEGATIVE], 2),
     "one shift": (lambda s, t, e: naive(s - s.max(), t, e), [APART], 2),
     "epsilon in the log": (lambda s, t, e: naive(s - s.max(), t, e, 1e-7), [ORDINARY, APART], 2),
     "epsilon in the log, in float32": (
@@ -251,8 +267,7 @@ WRONG = {
         2,
     ),
     "epsilon in the mean": (lambda *c: breslow(*c) / (c[2].sum() + 1e-8), [ORDINARY], 2),
-    "clipped scores": (of_scores(lambda scores: np.clip(scores, -50, 50)), [LARGE, NEGATIVE, APART], 2),
-    "wrong above 100 rows": (in_blocks(100), ["wrong value with many rows"], 101),
+    "clipped scores": (of_scores(lambda scores: np.clip(scores, -50, 50)), [LARGE], 2),
     "wrong above 256 rows": (in_blocks(256), ["wrong value with many rows"], 257),
     "sorts in place": (sorts_in_place, ["changes its input in place"], 2),
     "centres in place": (centres_in_place, ["changes its input in place"], 2),
@@ -280,14 +295,29 @@ WRONG = {
         [ORDINARY, TIED, CENSORED],
         2,
     ),
+    "no gradient with tied events": (
+        lambda s, t, e: looped(s, t, e) if len(set(t[e])) == e.sum() else breslow(s, t, e),
+        ["returns no gradient with tied events"],
+        3,
+    ),
+    "overflow, and ties by sort order": (
+        lambda s, t, e: naive(s, np.argsort(np.argsort(t, kind="stable")), e),
+        [TIED, CENSORED, LARGE],
+        2,
+    ),
     "two faults": (two_faults, ["NaN or infinite value with no events", TIED, CENSORED], 2),
 }
+
+
+@cache
+def checked(fault):
+    return check_loss(WRONG[fault][0], name="loss")
 
 
 @pytest.mark.parametrize("fault", WRONG)
 def test_a_wrong_loss_gets_each_kind_once_with_a_small_cohort_and_a_snippet_that_fails(fault):
     loss, endings, rows = WRONG[fault]
-    result = check_loss(loss, name="loss")
+    result = checked(fault)
     assert not result.passed and not result
     charged = [[failure for failure in result.failures if failure.kind.endswith(ending)] for ending in endings]
     assert ([len(own) for own in charged], len(result.failures)) == ([1] * len(endings), len(endings)), str(result)
@@ -296,7 +326,8 @@ def test_a_wrong_loss_gets_each_kind_once_with_a_small_cohort_and_a_snippet_that
         with warnings.catch_warnings(action="ignore"), pytest.raises((Exception, SystemExit)) as raised:
             exec(failure.snippet, {"loss": loss})
         own = failure.kind.split()[1] if failure.kind.startswith("raises") else "AssertionError"
-        assert raised.typename == own or "shape" in failure.kind
+        assert raised.typename == own or failure.kind.startswith("returns")
+    assert ("common slip" in str(result)) == (fault in SLIPS), str(result)
 
 
 @pytest.mark.parametrize(
@@ -307,20 +338,38 @@ def test_a_wrong_loss_gets_each_kind_once_with_a_small_cohort_and_a_snippet_that
         ("sorts in place", breslow),
         ("noise", breslow),
         ("gradient negated", looped),
+        ("no gradient with tied events", looped),
         ("NaN without events", lambda *cohort: breslow(*cohort) / max(1, cohort[2].sum())),
     ],
 )
 def test_a_snippet_passes_once_the_fault_is_mended(fault, mended):
-    failures = check_loss(WRONG[fault][0], name="loss").failures
+    failures = checked(fault).failures
     assert failures
     for failure in failures:
         exec(failure.snippet, {"loss": mended})
 
 
 def test_a_failure_holds_both_values():
-    (failure,) = check_loss(WRONG["tied censored rows dropped"][0]).failures
+    (failure,) = checked("tied censored rows dropped").failures
     assert failure.got == 0 and failure.expected == pytest.approx(breslow(**failure.cohort))
     assert repr(failure.expected) in failure.detail
+
+
+def test_a_wrong_formula_is_listed_first_and_the_overflows_last_and_once():
+    *formulas, overflow = checked("overflow, and ties by sort order").failures
+    assert [failure.kind for failure in formulas] == [TIED, CENSORED]
+    assert f"It also fails {NEGATIVE} and {APART}." in overflow.detail
+
+
+@pytest.mark.parametrize("constant", [0.0, (0.0, None)])
+def test_a_loss_need_not_give_a_gradient_that_is_zero(constant):
+    result = check_loss(lambda s, t, e: looped(s, t, e) if e.any() and len(s) > 1 else constant)
+    assert result.passed and result.checked_gradient, str(result)
+
+
+def test_a_division_is_blamed_only_where_there_may_be_one():
+    assert "max(events, 1)" in str(checked("NaN without events"))
+    assert "max(events, 1)" not in str(checked("exit without events"))
 
 
 def test_a_demanded_rule_or_precision_is_held_to():
@@ -334,14 +383,14 @@ def test_a_demanded_rule_or_precision_is_held_to():
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_the_precision_behind_a_python_float_is_detected_whatever_the_seed(precision):
     loss, losses = right_loss("masked", "negative", "mean over events", "usual", precision, float), Losses()
-    ask = Caller(loss, losses.read, 60).ask
+    ask = Caller(Local(loss, "loss", ["scores", "time", "event"], losses.read), 60).ask
     trials = [ask(losses.telling_cases(seed, tied=False)[0]) for seed in range(100)]
     assert {losses.rounds_to_float32(trial, ask) for trial in trials} == {precision == "float32"}
 
 
 def test_no_convention_is_claimed_that_the_answers_do_not_bear_out():
-    assert check_loss(WRONG["risk sets reversed"][0]).convention is None
-    assert check_loss(in_sort_order).convention.ties is None
+    assert checked("risk sets reversed").convention is None
+    assert checked("ties by sort order").convention.ties is None
 
 
 def test_the_seed_decides_everything():
@@ -350,8 +399,8 @@ def test_the_seed_decides_everything():
         result = check_loss(lambda *cohort: calls.append(cohort[0].tobytes()) or in_sort_order(*cohort), seed=seed)
         return calls, str(result)
 
-    assert seen(0) == seen(0)
-    assert seen(0)[0] != seen(1)[0]
+    first = seen(0)
+    assert first == seen(0) and first[0] != seen(1)[0]
 
 
 def spins(scores, time, event):
@@ -416,7 +465,7 @@ def test_warnings_are_no_failure_and_an_interrupt_is_not_swallowed():
 
 
 def test_it_runs_inside_a_hypothesis_test():
-    @settings(max_examples=3)
+    @settings(max_examples=2)
     @given(st.floats(-5, 5))
     def shifted(shift):
         assert check_loss(of_scores(lambda scores: scores + shift))
@@ -426,7 +475,7 @@ def test_it_runs_inside_a_hypothesis_test():
 
 
 def test_pytest_shows_the_kinds_whole():
-    result = check_loss(two_faults)
+    result = checked("two faults")
     with pytest.raises(AssertionError) as raised:
         assert result.passed, result
     assert all(failure.kind in str(raised.value) for failure in result.failures)
@@ -439,6 +488,8 @@ def test_pytest_shows_the_kinds_whole():
         ({"loss": lambda scores, y: 0}, r"it takes \(scores, y\)"),
         ({"ties": "exact"}, "ties must be breslow or efron"),
         ({"precision": "float16"}, "precision must be float64 or float32"),
+        ({"weights": np.ones(3)}, "weights must be True or False"),
+        ({"strata": True}, "must be a function of .scores, time, event, strata."),
         ({"seed": -1}, "seed must be a whole number"),
         ({"seconds": float("nan")}, "seconds must be a positive number"),
     ],

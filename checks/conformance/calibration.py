@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from .calling import Trial
+from .callee import Trial
 from .cases import Case
 from .faults import fault_of_answer
 from .findings import Convention
@@ -40,7 +40,7 @@ def _closest(
             own = expected.error(part.numbers)
             misses += own > max(expected.tolerance, expected.slight * roughly)
             error += min(own, 1e100)
-        return misses, convention.normalisation != "usual", error
+        return misses, convention.normalisation != "usual" or "times" in (convention.reduction or ""), error
 
     best = min(conventions, key=misfit)
     return best, 2 * misfit(best)[0] < len(trials)
@@ -52,8 +52,14 @@ def _precision(subject: Subject, trials: list[Trial], ask: Callable[[Case], Tria
     return "float32" if typed or (answered and subject.rounds_to_float32(answered[0], ask)) else "float64"
 
 
-def _but_for_ties(convention: Convention) -> tuple[object, ...]:
-    return convention.sign, convention.reduction, convention.normalisation == "usual"
+def _alike(subject: Subject, conventions: list[Convention], one: Convention, trials: list[Trial]) -> list[Convention]:
+    """Those that these trials cannot tell from `one`."""
+
+    def agrees(other: Convention, case: Case) -> bool:
+        own, others = (next(iter(subject.expect(case, convention).values())) for convention in (one, other))
+        return own.error(others.numbers) <= own.tolerance
+
+    return [other for other in conventions if all(agrees(other, trial.case) for trial in trials)]
 
 
 def calibrate(
@@ -80,10 +86,16 @@ def calibrate(
         return Calibration(nearest, None, tuple(allowed))
 
     tied = [ask(case.sorted(direction)) for case in subject.telling_cases(seed, tied=True)]
-    rules = [convention for convention in conventions if _but_for_ties(convention) == _but_for_ties(nearest)]
-    own_rule, has_rule = _closest(subject, rules, tied)
-    rules = [rule for rule in rules if rule in allowed]
+    rules = _alike(subject, conventions, nearest, trials)
+    shown, has_rule = _closest(subject, rules, tied)
+    rules = [rule for rule in rules if rule in allowed and (rule.reduction == shown.reduction or not has_rule)]
     nearest = _closest(subject, rules, tied)[0]
-    if has_rule:
-        return Calibration(nearest, own_rule, (), direction)
-    return Calibration(nearest, replace(nearest, ties=None), tuple(rules), direction)
+    shown, rivals = (shown, []) if has_rule else (replace(nearest, ties=None), rules)
+
+    variants = _alike(subject, allowed, nearest, trials + tied)
+    for cases in subject.further_cases(seed):
+        further = [ask(case.sorted(direction)) for case in cases]
+        nearest, is_followed = _closest(subject, variants, further)
+        rivals += [] if is_followed else variants
+        variants = _alike(subject, variants, nearest, further)
+    return Calibration(nearest, replace(shown, reduction=nearest.reduction), tuple(rivals), direction)

@@ -1,103 +1,65 @@
-"""Call a user's function so that nothing it does is our crash, and keep the check within its time."""
+"""Keep the calls of a user's function within the check's time."""
 
 import time
-import traceback
-import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
-
-from ..user_files import is_termination
-from .answers import Answer, Unreadable
+from .callee import Callee, Trial
 from .cases import Case
-from .interrupting import Interrupted, within
 
 # Shares of the whole time that one call may take. The first may have to import or compile; after one hang, the
 # function has failed, and the others are not waited for.
 FIRST_CALL, ONE_CALL, AFTER_A_HANG = 0.4, 0.25, 0.01
-MESSAGE_LENGTH = 300
 
 
 class OutOfTime(Exception):
     """The check's time is used up."""
 
 
-@dataclass(frozen=True)
-class Trial:
-    """One call. Without an `answer`, one of `raised`, `unreadable` and `waited` says why."""
-
-    case: Case
-    answer: Answer = field(default_factory=dict)
-    raised: tuple[str, str] | None = None
-    unreadable: str | None = None
-    waited: float | None = None
-    changed: dict[str, Any] = field(default_factory=dict)
-
-
 class Caller:
-    def __init__(self, function: Callable[..., Any], read: Callable[[Any, Case], Answer], seconds: float) -> None:
-        self._function, self._read, self.seconds = function, read, seconds
-        self._start, self._calls, self.hangs = time.monotonic(), 0, 0
+    """`unfinished` counts the calls that hung, or ended their process."""
+
+    def __init__(self, callee: Callee, seconds: float) -> None:
+        self._callee, self.passing, self.seconds = callee, callee.passing, seconds
+        self._start, self._is_warm, self._has_hung, self.unfinished = time.monotonic(), False, False, 0
         # The seconds of the latest finished call at each number of rows.
         self._durations: dict[int, float] = {}
+        self._parts: set[str] = set()
 
     @property
     def spent(self) -> float:
         """As a share of the whole time."""
         return (time.monotonic() - self._start) / self.seconds
 
-    def may_overrun(self, case: Case) -> bool:
-        """Whether a function whose cost is cubic in the rows could be cut off for its size alone."""
+    def overrun(self, case: Case) -> float:
+        """Above 1, a function whose cost is cubic in the rows could be cut off for the case's size alone."""
         rows = max(self._durations, default=len(case))
-        return len(case) > rows and self._durations[rows] * (len(case) / rows) ** 3 > ONE_CALL * self.seconds
+        if len(case) <= rows:
+            return 0.0
+        return self._durations[rows] * (len(case) / rows) ** 3 / (ONE_CALL * self.seconds)
 
     def _patience(self, patient: bool) -> float:
-        usual = (ONE_CALL if self._calls else FIRST_CALL) * self.seconds
-        if patient or not self.hangs:
+        usual = (ONE_CALL if self._is_warm else FIRST_CALL) * self.seconds
+        if patient or not self._has_hung:
             return usual
         return min(usual, max(AFTER_A_HANG * self.seconds, 5 * max(self._durations.values(), default=0)))
 
-    def ask(self, case: Case, *, patient: bool = False) -> Trial:
-        """The function gets copies. Its warnings are no failure, even where the caller has made them errors."""
-        patience, left = self._patience(patient), (1 - self.spent) * self.seconds
-        if left <= 0:
+    def _left(self) -> float:
+        if (left := (1 - self.spent) * self.seconds) <= 0:
             raise OutOfTime
-        given = {name: array.copy() for name, array in case.arrays.items()}
-        outcome: dict[str, Any]
-        self._calls += 1
-        start = time.monotonic()
-        try:
-            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                answer = within(min(patience, left), lambda: self._read(self._function(*given.values()), case))
-            outcome = {"answer": answer}
-        except Interrupted:
-            if left < patience:
-                raise OutOfTime from None
-            self.hangs += 1
-            return Trial(case, waited=patience)
-        except Unreadable as error:
-            outcome = {"unreadable": str(error)}
-        except (Exception, SystemExit) as error:
-            if is_termination(error):
-                raise
-            outcome = {"raised": (type(error).__name__, _describe(error))}
-        if self._calls > 1:
+        return left
+
+    def ask(self, case: Case, *, patient: bool = False, measured: bool = False) -> Trial:
+        if not self._callee.is_ready(self._left()):
+            raise OutOfTime
+        patience, left, start = self._patience(patient), self._left(), time.monotonic()
+        trial = self._callee.call(case, min(patience, left), measured)
+        if trial.waited and left < patience:
+            raise OutOfTime
+        if trial.waited or trial.ended:
+            self.unfinished += 1
+        elif self._is_warm:
             self._durations[len(case)] = time.monotonic() - start
-        changed = {name: array for name, array in given.items() if not np.array_equal(array, case.arrays[name])}
-        return Trial(case, changed=changed, **outcome)
-
-
-def _describe(error: BaseException) -> str:
-    """With the deepest line in the function's own file, which says more than one inside a library."""
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if Path(frame.filename).parent != Path(__file__).parent
-    ]
-    own = [frame for frame in frames if frame.filename == frames[0].filename]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    text = " ".join("".join(traceback.format_exception_only(error)).split())
-    return (text if len(text) <= MESSAGE_LENGTH else text[:MESSAGE_LENGTH] + "...") + place
+        self._has_hung, self._is_warm = self._has_hung or bool(trial.waited), True
+        self._parts.update(trial.answer)
+        missing = tuple(self._parts.difference(trial.answer)) if trial.answer else ()
+        return replace(trial, missing=missing) if missing else trial

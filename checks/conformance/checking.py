@@ -1,6 +1,5 @@
 """`check_loss` and `check_fitter`: anyone's function against the 50-digit reference."""
 
-import inspect
 import keyword
 import math
 from collections.abc import Callable
@@ -8,10 +7,13 @@ from numbers import Integral, Real
 from typing import Any
 
 from ...cohorts.errors import InputError
+from .callee import Local
 from .calling import Caller
+from .cases import EXTRAS
 from .examination import Examination
 from .findings import Result
 from .fitters import Fitters
+from .isolating import Isolated
 from .losses import Losses
 from .subject import Subject
 
@@ -19,10 +21,12 @@ SECONDS = 20.0
 
 
 def check_loss(
-    loss: Callable[..., Any],
+    loss: Callable[..., Any] | Isolated,
     ties: str | None = None,
     *,
     entry: bool = False,
+    strata: bool = False,
+    weights: bool = False,
     precision: str | None = None,
     seed: int = 0,
     seconds: float = SECONDS,
@@ -33,18 +37,22 @@ def check_loss(
     The loss gets NumPy arrays (float64, and bool for `event`), and returns its value, or the pair of that and the
     gradient in the scores. Its sign, reduction and normalisation are worked out; so are `ties` ("breslow" or "efron")
     and `precision` ("float64" or "float32"), unless they are given. The check ends within `seconds`, and calls the
-    function `name` in its report. The result has `passed`, `convention` and `failures`, and prints as a report.
+    function `name` in its report. The result has `passed`, `convention`, `coverage` and `failures`, and prints as
+    a report.
 
-    With `entry` the loss gets a fourth array, and a row is at risk in (entry, time].
+    Each of `entry`, `strata` and `weights` gives the loss one more array: to the parameter of that name if there is
+    one, and otherwise by position, in that order. A row is at risk in (entry, time].
     """
-    return _check(Losses(with_entry=bool(entry)), loss, "scores", ties, precision, seed, seconds, name)
+    return _check(Losses(_extras(entry, strata, weights)), loss, "scores", ties, precision, seed, seconds, name)
 
 
 def check_fitter(
-    fit: Callable[..., Any],
+    fit: Callable[..., Any] | Isolated,
     ties: str | None = None,
     *,
     entry: bool = False,
+    strata: bool = False,
+    weights: bool = False,
     precision: str | None = None,
     tol: float | None = None,
     seed: int = 0,
@@ -57,12 +65,19 @@ def check_fitter(
     """
     if tol is not None and not (isinstance(tol, Real) and 0 < tol < math.inf):
         raise InputError(f"tol must be a positive number of standard errors, not {tol!r}.")
-    return _check(Fitters(tol, with_entry=bool(entry)), fit, "X", ties, precision, seed, seconds, name)
+    return _check(Fitters(tol, _extras(entry, strata, weights)), fit, "X", ties, precision, seed, seconds, name)
+
+
+def _extras(*wanted: object) -> tuple[str, ...]:
+    for name, flag in zip(EXTRAS, wanted, strict=True):
+        if hasattr(flag, "__len__"):
+            raise InputError(f"{name} must be True or False. It says whether the function takes them; we draw them.")
+    return tuple(name for name, flag in zip(EXTRAS, wanted, strict=True) if flag)
 
 
 def _check(
     subject: Subject,
-    function: Callable[..., Any],
+    function: Callable[..., Any] | Isolated,
     first_argument: str,
     ties: str | None,
     precision: str | None,
@@ -85,20 +100,6 @@ def _check(
     if name is None:
         own = str(getattr(function, "__name__", ""))
         name = own if own.isidentifier() and not keyword.iskeyword(own) else subject.noun
-    _require_arguments(function, name, [first_argument, "time", "event", *["entry"] * subject.with_entry])
-    return Examination(subject, Caller(function, subject.read, float(seconds)), name, int(seed)).run(ties, precision)
-
-
-def _require_arguments(function: object, name: str, arguments: list[str]) -> None:
-    wanted = f"{name} must be a function of ({', '.join(arguments)})"
-    if not callable(function):
-        raise InputError(f"{wanted}, not a {type(function).__name__}.")
-    try:
-        signature = inspect.signature(function, follow_wrapped=False)
-    except (TypeError, ValueError):
-        # Compiled functions may have none.
-        return
-    try:
-        signature.bind(*arguments)
-    except TypeError as error:
-        raise InputError(f"{wanted}, but it takes {signature}: {error}. Wrap it in one that does.") from None
+    binding = name, [first_argument, "time", "event", *subject.extras], subject.read
+    callee = function.open(*binding) if isinstance(function, Isolated) else Local(function, *binding)
+    return Examination(subject, Caller(callee, float(seconds)), name, int(seed)).run(ties, precision)

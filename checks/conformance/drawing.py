@@ -100,11 +100,11 @@ def ordinary_columns(pick: Pick, rows: int, count: int) -> Floats:
 
 
 def permutation(pick: Pick, count: int) -> Ints:
-    order = np.arange(count)
+    order = list(range(count))
     for place in range(count - 1):
         other = place + pick(count - place)
-        order[[place, other]] = order[[other, place]]
-    return order
+        order[place], order[other] = order[other], order[place]
+    return np.array(order, dtype=np.int64)
 
 
 def ranks_by_hazard(pick: Pick, scores: Floats) -> Ints:

@@ -1,7 +1,7 @@
 """Put a function through its cohorts, and reduce what goes wrong to one small failure of each kind."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,56 +9,23 @@ import numpy as np
 from . import wording
 from .answers import Expected
 from .calibration import Calibration, calibrate
-from .calling import Caller, OutOfTime, Trial
+from .callee import Trial
+from .calling import Caller, OutOfTime
 from .cases import Case, Trait
-from .faults import CHANGES, HANGS, VARIES, Fault, Symptom, disagree, fault_of_answer, faults_of
+from .coverage import coverage_of
+from .faults import CHANGES, HANGS, UNFINISHED, VARIES, Fault, Symptom, disagree, fault_of_answer, faults_of
 from .findings import Failure, Result
+from .grouping import Finding, listed, precedence
+from .growing import NO_TIME, grow
 from .shrinking import shrink
 from .snippets import snippet
 from .subject import REQUIRED_ROUNDS, Subject
 
 # The share of the time after which no more cohorts are started, so that some is left for shrinking.
 SURVEY = 0.7
-MOST_HANGS = 8
+MOST_UNFINISHED = 8
 # Calls on one case, to see whether a wrong answer is always the same.
 REPEATS = 8
-
-
-@dataclass
-class Finding:
-    """`other` is a call on the same case that gave another answer. `unsorted` rows are the cause, if it is set."""
-
-    fault: Fault
-    trial: Trial
-    other: Trial | None = None
-    unsorted: bool = False
-
-    def explains(self, fault: Fault, case: Case) -> bool:
-        """Whether that fault on that case may be this one again."""
-        causes = self.trial.case.causes
-        if self.unsorted:
-            return False
-        if self.fault == fault or (self.fault == VARIES and fault != CHANGES):
-            return causes <= case.difficulties or fault in (CHANGES, HANGS)
-        if not (self.fault.is_in_the_numbers and fault.is_in_the_numbers):
-            return False
-        if causes == case.causes and (causes or self.fault.about == fault.about):
-            return True
-        if self.fault.about not in (fault.about, "value") or not causes <= case.difficulties:
-            return False
-        # One overflow gives a wrong value here, and an infinite one or a wrong gradient there. But a wrong formula
-        # does not explain a NaN, nor a slight error a gross one.
-        same_kind = self.fault.is_a_difference == fault.is_a_difference
-        return fault.is_slight or (not self.fault.is_slight and (same_kind or bool(causes)))
-
-
-def _precedence(suspect: tuple[Fault, Trial]) -> tuple[float, ...]:
-    """The plainest cases come first, since their faults explain those of harder ones.
-
-    Hangs are costly, and come last. Of those, the one that was waited for longest is the surest.
-    """
-    fault, trial = suspect
-    return fault == HANGS, -(trial.waited or 0), len(trial.case.causes), fault.is_slight, fault.about == "gradient"
 
 
 class Examination:
@@ -67,12 +34,17 @@ class Examination:
         self._trials: list[Trial] = []
         self._calibration = Calibration(subject.conventions("float64")[0])
         self._covered = self._complete = False
+        self._limit: str | None = NO_TIME
+        # The causes of the cases that went grossly wrong.
+        self._spoilt: set[frozenset[Trait]] = set()
 
     def run(self, ties: str | None, precision: str | None) -> Result:
-        calibrated = False
+        calibrated, slip = False, None
         with suppress(OutOfTime):
             self._calibration = calibrate(self._subject, self._record, self._seed, ties, precision)
             calibrated = True
+            if self._calibration.shown is None and not self._caller.unfinished:
+                slip = self._subject.slip(self._seed, self._caller.ask)
             self._survey()
         # Numbers cannot be called wrong before the convention is known.
         suspects = [
@@ -81,18 +53,32 @@ class Examination:
             for fault in faults_of(trial, self._expect(trial.case))
             if calibrated or not fault.is_in_the_numbers
         ]
-        failures = [self._failure(finding) for finding in self._findings(suspects)]
+        findings = listed(self._findings(suspects))
+        slipped = next((finding for finding in findings if finding.fault != CHANGES), None)
+        failures = [self._failure(finding, slip if finding is slipped else None) for finding in findings]
         if not (failures or self._covered):
             failures = [self._too_slow()]
-        cohorts = len({trial.case for trial in self._trials})
+        cases, shown = {trial.case for trial in self._trials}, self._calibration.shown
         gradient = any("gradient" in trial.answer for trial in self._trials)
-        return Result(self._name, self._calibration.shown, failures, cohorts, self._complete, gradient)
+        no_gradient = bool(self._calibration.nearest.sign) and not gradient
+        coverage = coverage_of(cases, self._subject.extras, no_gradient=no_gradient, limit=self._limit)
+        return Result(self._name, shown, failures, len(cases), self._complete, gradient, coverage)
+
+    def _ask(self, case: Case) -> Trial:
+        if self._caller.unfinished >= MOST_UNFINISHED:
+            raise OutOfTime
+        return self._caller.ask(case)
 
     def _record(self, case: Case) -> Trial:
-        if self._caller.hangs >= MOST_HANGS:
-            raise OutOfTime
-        self._trials.append(self._caller.ask(case))
+        self._trials.append(self._ask(case))
         return self._trials[-1]
+
+    def _judge(self, trial: Trial) -> list[Fault]:
+        self._trials.append(trial)
+        faults = faults_of(trial, self._expect(trial.case))
+        if any(fault != CHANGES and not fault.is_slight for fault in faults):
+            self._spoilt.add(trial.case.causes)
+        return faults
 
     def _expect(self, case: Case) -> dict[str, Expected]:
         return self._subject.expect(case, self._calibration.nearest)
@@ -102,23 +88,32 @@ class Examination:
         return case.held_in(self._calibration.nearest.precision).sorted(self._calibration.direction)
 
     def _survey(self) -> None:
-        hanging, skipped, failed = set[str](), False, False
+        costly, skipped, failed = set[str](), False, False
         for family, number, planned in self._subject.plan(self._seed, self._calibration.nearest.precision):
-            case, self._covered = self._prepare(planned), number >= REQUIRED_ROUNDS
+            if number >= REQUIRED_ROUNDS and not self._covered:
+                self._covered = True
+                self._grow()
             if self._caller.spent > SURVEY and (self._covered or failed):
                 return
-            if family in hanging or (self._covered and self._caller.may_overrun(case)):
+            case = planned.sorted(self._calibration.direction)
+            if family in costly or (self._covered and self._caller.overrun(case) > 1):
                 skipped = True
                 continue
-            faults = faults_of(self._record(case), self._expect(case))
+            faults = self._judge(self._ask(case))
             failed = failed or bool(faults)
-            if HANGS in faults:
-                hanging.add(family)
+            if any(fault in UNFINISHED for fault in faults):
+                costly.add(family)
         self._complete = not skipped
+
+    def _grow(self) -> None:
+        """A large cohort is costly, and says nothing new if a smaller one of its kind has failed."""
+        cases = self._subject.large_cases(self._seed, self._calibration.nearest.precision)
+        telling = (case for case in cases if not any(causes <= case.difficulties for causes in self._spoilt))
+        self._limit = grow(self._caller, (case.sorted(self._calibration.direction) for case in telling), self._judge)
 
     def _findings(self, suspects: list[tuple[Fault, Trial]]) -> list[Finding]:
         findings: list[Finding] = []
-        for fault, trial in sorted(suspects, key=_precedence):
+        for fault, trial in sorted(suspects, key=precedence):
             in_order = trial.case.sorted(self._calibration.direction) == trial.case
             unsorted = not (in_order or fault == CHANGES or fault.is_slight)
             if unsorted and any(known.unsorted for known in findings):
@@ -143,7 +138,7 @@ class Examination:
 
     def _reduce(self, finding: Finding, *, may_fade: bool) -> None:
         """In place, so that what was reached stands if the time runs out."""
-        if finding.fault not in (CHANGES, HANGS) and (other := self._another_answer(finding.trial)):
+        if finding.fault not in (CHANGES, *UNFINISHED) and (other := self._another_answer(finding.trial)):
             finding.fault, finding.other = VARIES, other
         fault, smallest_hang = finding.fault, None
         refutes_rivals = fault.is_a_difference and self._refutes_rivals(finding.trial)
@@ -181,7 +176,7 @@ class Examination:
         """What else is known of the failure, and its usual reason."""
         trial, (nearest, shown) = finding.trial, (self._calibration.nearest, self._calibration.shown)
         case, remarks = trial.case, []
-        if finding.fault in (CHANGES, HANGS, VARIES):
+        if finding.fault in (CHANGES, VARIES, *UNFINISHED):
             return []
         if finding.unsorted:
             return [f"It is right on rows sorted by {'rising' if self._calibration.direction > 0 else 'falling'} time."]
@@ -202,14 +197,13 @@ class Examination:
                 if part in turned.answer and part != "gradient":
                     change = target.distance(turned.answer[part].numbers, trial.answer[part].numbers)
                     remarks += ["Its answer changes with the order of the rows."] * (change > 2 * target.tolerance)
-        if len(case.causes) == 1 and (trait := next(iter(case.causes))) in wording.ADVICE:
-            remarks.append(wording.ADVICE[trait])
-        return remarks
+        return remarks + wording.advice(finding.fault, case.causes, finding.also)
 
-    def _failure(self, finding: Finding) -> Failure:
+    def _failure(self, finding: Finding, slip: str | None) -> Failure:
         fault, trial = finding.fault, finding.trial
         expected = self._expect(trial.case)
         part = next(iter(expected))
+        part = fault.about if fault.symptom is Symptom.MISSING else part
         for own in filter(None, (finding.other, trial)):
             if (wrong := fault_of_answer(own, expected)) and wrong.is_in_the_numbers:
                 part = wrong.about
@@ -220,20 +214,22 @@ class Examination:
             reference = trial.case.arrays[argument].copy()
         elif part == "value":
             got, reference = None if got is None else got.item(), reference.item()
-        codes = {name: own.code for seen in self._trials for name, own in seen.answer.items()}
+        fullest = max((seen.answer for seen in self._trials), key=len)
+        codes = {name: own.code for name, own in fullest.items()}
+        slipped = [f"Its answers match a common slip: {slip}."] if slip else []
         happened = wording.what_happened(fault, trial, finding.other, part, expected[part])
         return Failure(
             kind=wording.kind_of(fault, trial.case.causes, unsorted=finding.unsorted),
-            detail=" ".join([happened, *self._remarks(finding)]),
+            detail=" ".join([happened, *slipped, *self._remarks(finding)]),
             cohort={name: array.copy() for name, array in trial.case.arrays.items()},
             got=got,
             expected=reference,
-            snippet=snippet(self._name, fault, trial, expected, codes),
+            snippet=snippet(self._name, self._caller.passing, fault, trial, expected, codes),
         )
 
     def _too_slow(self) -> Failure:
         seconds = self._caller.seconds
-        options = "entry=True, " * self._subject.with_entry + f"seconds={seconds:g}"
+        options = "".join(f"{name}=True, " for name in self._subject.extras) + f"seconds={seconds:g}"
         return Failure(
             kind="too slow to be checked",
             detail=f"It answered {len(self._trials)} calls in {seconds:g} seconds, too few to try every family of "

@@ -6,7 +6,7 @@ from enum import Enum
 import numpy as np
 
 from .answers import Expected
-from .calling import Trial
+from .callee import Trial
 
 
 class Symptom(Enum):
@@ -17,9 +17,11 @@ class Symptom(Enum):
     NOT_FINITE = "NaN or infinite {}"
     RAISES = "raises {}"
     UNREADABLE = "returns the wrong type or shape"
+    MISSING = "returns no {}"
     CHANGES = "changes its input in place"
     VARIES = "different answers to the same input"
     HANGS = "does not return in time"
+    ENDS = "ends the interpreter"
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,17 @@ class Fault:
 
 
 CHANGES, VARIES, HANGS = Fault(Symptom.CHANGES), Fault(Symptom.VARIES), Fault(Symptom.HANGS)
+ENDS = Fault(Symptom.ENDS)
+# Each call that shows one of these is costly.
+UNFINISHED = (HANGS, ENDS)
 
 
 def fault_of_answer(trial: Trial, expected: dict[str, Expected]) -> Fault | None:
     """The gravest; of two that are as grave, the value's and not the gradient's."""
     if trial.waited is not None:
         return HANGS
+    if trial.ended is not None:
+        return ENDS
     if trial.raised is not None:
         return Fault(Symptom.RAISES, trial.raised[0])
     if trial.unreadable is not None:
@@ -62,6 +69,10 @@ def fault_of_answer(trial: Trial, expected: dict[str, Expected]) -> Fault | None
             if error > expected[name].slight:
                 return Fault(Symptom.WRONG, name)
             slight = slight or Fault(Symptom.SLIGHT, name)
+    for name in trial.missing:
+        # Autograd gives a constant no gradient, which is right where the gradient is 0.
+        if np.abs(expected[name].numbers).max() > expected[name].tolerance:
+            return Fault(Symptom.MISSING, name)
     return slight
 
 
@@ -73,7 +84,7 @@ def disagree(one: Trial, other: Trial, expected: dict[str, Expected]) -> bool:
     """Whether two calls on one case differ by more than rounding, as in a parallel sum, could explain."""
     fault = fault_of_answer(one, expected)
     if fault != (other_fault := fault_of_answer(other, expected)):
-        return HANGS not in (fault, other_fault)
+        return fault not in UNFINISHED and other_fault not in UNFINISHED
     if fault is None or not fault.is_a_difference:
         return False
     target = expected[fault.about]

@@ -6,7 +6,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from .coverage import Coverage
+
 NORMALISATIONS = {"paper": "in the paper's normalisation", "null": "less its value at scores of zero"}
+# A longer snippet would bury the report.
+SNIPPET_LINES = 100
 
 
 @dataclass(frozen=True)
@@ -16,7 +20,8 @@ class Convention:
     ties : "breslow" or "efron"; None if it follows neither.
     precision : "float64" or "float32".
     sign : "negative" for the negative log partial likelihood, or "positive".
-    reduction : "sum", "mean over events" or "mean over rows".
+    reduction : "sum", or "mean over" and one of "events", "rows", "event times" and "distinct times"; with weights
+        also "the events' weight" or "the rows' weight"; with strata also "each stratum's event times".
     normalisation : "usual"; "paper", where each risk set's sum is divided by its size; or "null", where each of
         Efron's denominators is divided by its own count.
 
@@ -53,7 +58,10 @@ class Failure:
 
     def __str__(self) -> str:
         detail = textwrap.fill(self.detail, 116, break_on_hyphens=False)
-        body = textwrap.indent(detail + "\n\n" + self.snippet, "    ")
+        snippet = self.snippet
+        if (lines := snippet.count("\n") + 1) > SNIPPET_LINES:
+            snippet = f"Its snippet has {lines:,} lines. It is in the failure's `snippet`, and in --json and --out."
+        body = textwrap.indent(detail + "\n\n" + snippet, "    ")
         return f"{self.kind[0].upper()}{self.kind[1:]}\n{body}"
 
     def __repr__(self) -> str:
@@ -65,7 +73,8 @@ class Result:
     """It is true if the function passed, and prints as a report.
 
     `convention` is None if the function follows none on ordinary cohorts. `cohorts` counts those that it was given,
-    and `complete` says whether there was time for all that were planned.
+    and `complete` says whether there was time for all that were planned, but for the large ones. `coverage` says
+    what they were like.
     """
 
     name: str
@@ -74,6 +83,7 @@ class Result:
     cohorts: int
     complete: bool
     checked_gradient: bool
+    coverage: Coverage
 
     @property
     def passed(self) -> bool:
@@ -90,6 +100,8 @@ class Result:
             count = len(self.failures)
             lines = [f"Failed: {self.name} has {count} kind{'s' * (count > 1)} of failure."]
         lines.append(f"Convention: {self.convention or 'none that is known'}.")
+        if self.passed:
+            lines += [textwrap.fill(line, 120, subsequent_indent="    ") for line in self.coverage.lines()]
         if not self.complete:
             lines.append("There was no time for all the planned cohorts; allow more seconds for the rest.")
         return "\n".join([*lines, *(f"\n{number}. {failure}" for number, failure in enumerate(self.failures, 1))])
@@ -97,6 +109,6 @@ class Result:
     def __repr__(self) -> str:
         # pytest shows this for an assertion's message, and cuts it at 240 characters.
         if self.passed:
-            return f"<{self.name} passed: {self.convention}>"
+            return f"<{self.name} passed on up to {self.coverage.max_rows:,} rows: {self.convention}>"
         kinds = "; ".join(failure.kind for failure in self.failures)
         return f"<{self.name} failed: {textwrap.shorten(kinds, 160, placeholder=' ...')}. str(result) has the cohorts>"

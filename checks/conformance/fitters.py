@@ -14,16 +14,18 @@ from ...solver.fitting.interface import Likelihood
 from ...solver.fitting.intervals.likelihood import IntervalLikelihood
 from ...solver.fitting.likelihood import CohortLikelihood
 from ...theory.reference.partial_likelihood import PartialLikelihood
-from . import drawing
+from . import drawing, slips, variations
 from .answers import Answer, Expected, read_part, two_digits
-from .calling import Trial
+from .callee import Trial
 from .cases import Case, Trait
 from .drawing import Columns, Pick, Scale, one_of
 from .findings import Convention
 from .subject import Planned
+from .variations import Variation
 
 ROUNDS = 8
 LONG_COHORTS = (300, 130, 130, 520)
+LARGE_COHORTS = (520, 1100, 2100, 5200)
 # A cohort is well determined if plain Newton steps from zero settle this soon, the linear predictors at the optimum
 # span no more than this, and the least curvature, in columns of unit variance, is this share of their least variance.
 NEWTON_STEPS, WIDEST_SPAN, LEAST_INFORMATION = 9, 14.0, 0.05
@@ -64,10 +66,14 @@ def _estimate(case: Case, efron: bool) -> Optimum | None:
     x, beta = x @ whitening, np.zeros(len(spreads))
     times = np.unique(case.time)
     ranks = np.searchsorted(times, case.time, side="right").astype(float)
-    likelihood: Likelihood = CohortLikelihood(x, ranks, case.event, efron=efron)
-    if case.entry is not None:
+    strata = None if case.strata is None else np.unique(case.strata, return_inverse=True)[1]
+    options: dict[str, Any] = {"efron": efron, "strata": strata, "weights": case.weights}
+    likelihood: Likelihood
+    if case.entry is None:
+        likelihood = CohortLikelihood(x, ranks, case.event, **options)
+    else:
         missed = np.searchsorted(times, case.entry, side="right").astype(float)
-        likelihood = IntervalLikelihood(x, ranks, case.event, entry=missed, efron=efron)
+        likelihood = IntervalLikelihood(x, ranks, case.event, entry=missed, **options)
     for _ in range(NEWTON_STEPS):
         value, gradient, hessian = likelihood.evaluate(beta)
         if not np.linalg.eigvalsh(hessian)[0] >= LEAST_INFORMATION:
@@ -87,8 +93,8 @@ def _optimum(case: Case, efron: bool) -> Optimum:
     """The reference takes over from the estimate, until its step is below 1e-9 and so its error below 1e-18."""
     estimate = _estimate(case, efron)
     assert estimate is not None
-    entry = None if case.entry is None else case.entry.tolist()
-    likelihood = PartialLikelihood(case.time.tolist(), case.event.tolist(), efron=efron, entry=entry)
+    extras = {name: case.arrays[name].tolist() for name in case.extras}
+    likelihood = PartialLikelihood(case.time.tolist(), case.event.tolist(), efron=efron, **extras)
     coef = likelihood.optimum(case.values.tolist(), start=estimate.coef.tolist(), last_step=1e-9)
     return estimate._replace(coef=np.array(coef, dtype=float))
 
@@ -106,9 +112,10 @@ def _is_well_posed(case: Case) -> bool:
 
 
 class Recipe(NamedTuple):
-    """`tied` is "events", "censoring", "any" or "". Without `rows`, a few dozen. `directions` are for `Case.sorted`.
+    """`tied` is "events", "censoring", "any" or "". Without `rows`, a few dozen, and without `width`, a few columns.
 
-    `entry` is "at once", "between times", "at times", "any", or "" for a fitter that takes none.
+    `entry` is "between times", "at times", "any", or "" for at once. The `extras` change
+    nothing, but for `entry` and the variations in `varied`.
     """
 
     rows: int = 0
@@ -118,11 +125,14 @@ class Recipe(NamedTuple):
     effect: float = 0.5
     directions: tuple[int, ...] = (0, 0, 1, -1)
     entry: str = ""
+    extras: tuple[str, ...] = ()
+    varied: tuple[Variation, ...] = ()
+    width: int = 0
 
 
 def _draw(pick: Pick, recipe: Recipe) -> Case:
     rows = recipe.rows or 24 + pick(30)
-    x = drawing.ordinary_columns(pick, rows, (1 if recipe.columns == AS_DRAWN else 2) + pick(3))
+    x = drawing.ordinary_columns(pick, rows, recipe.width or (1 if recipe.columns == AS_DRAWN else 2) + pick(3))
     coef = recipe.effect * np.array([one_of(pick, (1.0, -1.0, 0.6)) for _ in x.T])
     ranks = drawing.ranks_by_hazard(pick, x @ coef)
     event = drawing.events(pick, rows, 5, one_of(pick, (7, 10, 5)))
@@ -135,8 +145,9 @@ def _draw(pick: Pick, recipe: Recipe) -> Case:
     elif recipe.times in drawing.TIMES_FROM_ZERO:
         event[ranks == 0] = True
     case = Case(recipe.columns.of(x), recipe.times.of(ranks), event).sorted(one_of(pick, recipe.directions))
-    if recipe.entry in ("", "at once"):
-        return case.entering_at_once() if recipe.entry else case
+    case = variations.varied(pick, case.with_idle(*recipe.extras), recipe.varied)
+    if not recipe.entry:
+        return case
     at_times = None if recipe.entry == "any" else recipe.entry == "at times"
     return replace(case, entry=drawing.entries(pick, case.time, at_times=at_times))
 
@@ -169,21 +180,41 @@ def _round(pick: Pick, number: int, precision: str) -> Iterator[tuple[str, Recip
         yield "mixed", Recipe(tied="any", times=scale, columns=shape)
 
 
-def _round_with_entry(pick: Pick, number: int, precision: str) -> Iterator[tuple[str, Recipe]]:
+def _round_with(extras: tuple[str, ...], pick: Pick, number: int, precision: str) -> Iterator[tuple[str, Recipe]]:
     for family, recipe in _round(pick, number, precision):
-        yield family, recipe._replace(entry="any" if family == "mixed" else "at once")
-    yield "delayed entry", Recipe(entry="between times")
-    yield "entry at an event", Recipe(entry="at times")
-    yield "entry with ties", Recipe(tied="events", entry="between times")
+        if family == "mixed":
+            recipe = recipe._replace(entry="any" * ("entry" in extras), varied=variations.mixed(pick, extras))
+        yield family, recipe
+    if "entry" in extras:
+        yield "delayed entry", Recipe(entry="between times")
+        yield "entry at an event", Recipe(entry="at times")
+        yield "entry with ties", Recipe(tied="events", entry="between times")
+    for vary in variations.each(extras):
+        yield vary.__name__, Recipe(tied="events" * (number % 2), varied=(vary,))
 
 
-@lru_cache(maxsize=2 * ROUNDS)
-def _planned(seed: int, number: int, precision: str, entry: bool) -> list[Planned]:
+@lru_cache(maxsize=8 * ROUNDS)
+def _planned(seed: int, number: int, precision: str, extras: tuple[str, ...]) -> list[Planned]:
     pick = drawing.seeded(seed, 1, number)
     return [
-        Planned(family, number, _well_posed(pick, recipe, precision))
-        for family, recipe in (_round_with_entry if entry else _round)(pick, number, precision)
+        Planned(family, number, _well_posed(pick, recipe._replace(extras=extras), precision))
+        for family, recipe in _round_with(extras, pick, number, precision)
     ]
+
+
+@lru_cache(maxsize=32)
+def _large(seed: int, rows: int, extras: tuple[str, ...]) -> Case:
+    """Exact in float32, so that both precisions share the reference's work."""
+    recipe = Recipe(
+        rows,
+        tied="any" * (rows == 1100),
+        directions=(0,),
+        entry="between times" * ("entry" in extras),
+        extras=extras,
+        varied=variations.large(extras),
+        width=2,
+    )
+    return _well_posed(drawing.seeded(seed, 3, rows), recipe, "float32")
 
 
 class Fitters:
@@ -191,8 +222,8 @@ class Fitters:
 
     noun, check, shrinking_rows = "fit", "check_fitter", 5000
 
-    def __init__(self, tol: float | None, *, with_entry: bool = False) -> None:
-        self._tol, self.with_entry = tol, with_entry
+    def __init__(self, tol: float | None, extras: tuple[str, ...] = ()) -> None:
+        self._tol, self.extras = tol, extras
 
     def read(self, returned: Any, case: Case) -> Answer:
         return {"coefficients": read_part(returned, "coefficients", case.values.shape[1])}
@@ -202,10 +233,14 @@ class Fitters:
 
     def expect(self, case: Case, convention: Convention) -> dict[str, Expected]:
         coef, loss, root = _optimum(case, _rule(case, convention.ties))
+        # Weights under 1 can make it negative.
+        loss = abs(loss)
         # A fit whose loss is higher by h is sqrt(2h) standard errors off. No line search sees less than the loss's
         # rounding, which grows with the terms that cancel in the linear predictors.
         terms = float((np.abs(case.values) @ np.abs(coef)).max())
-        unseen = 8 * float(np.finfo(convention.precision).eps) * (loss + int(case.event.sum()) * terms)
+        unseen = (
+            8 * float(np.finfo(convention.precision).eps) * (loss + float(case.case_weights[case.event].sum()) * terms)
+        )
         stopping = self._tol or max(STANDARD_ERRORS, math.sqrt(2 * EXCESS_LOSS * loss))
         return {"coefficients": Expected(coef, two_digits(max(stopping, math.sqrt(2 * unseen))), SLIGHT, root)}
 
@@ -214,13 +249,22 @@ class Fitters:
 
     def telling_cases(self, seed: int, *, tied: bool) -> list[Case]:
         pick, cases = drawing.seeded(seed, 0, tied), list[Case]()
-        recipe = Recipe(tied="events" if tied else "", directions=(0,), entry="at once" if self.with_entry else "")
+        recipe = Recipe(tied="events" if tied else "", directions=(0,), extras=self.extras)
         while len(cases) < 3:
             case = _well_posed(pick, recipe, "float32")
             breslow, efron = _optimum(case, False), _optimum(case, _rule(case, "efron"))
             if not tied or np.linalg.norm(breslow.root @ (breslow.coef - efron.coef)) > 0.3:
                 cases.append(case)
         return cases
+
+    def further_cases(self, seed: int) -> Iterator[list[Case]]:
+        return iter(())
+
+    def slip(self, seed: int, ask: Callable[[Case], Trial]) -> str | None:
+        def expect(case: Case) -> Expected | None:
+            return self.expect(case, Convention("breslow", "float64"))["coefficients"] if self.admits(case) else None
+
+        return slips.of_fitter(self.telling_cases(seed, tied=False), ask, expect)
 
     def rounds_to_float32(self, trial: Trial, ask: Callable[[Case], Trial]) -> bool:
         """Its coefficients have 24 bits, or it is blind to a change of X beyond those."""
@@ -234,4 +278,7 @@ class Fitters:
 
     def plan(self, seed: int, precision: str) -> Iterator[Planned]:
         for number in range(ROUNDS):
-            yield from _planned(seed, number, precision, self.with_entry)
+            yield from _planned(seed, number, precision, self.extras)
+
+    def large_cases(self, seed: int, precision: str) -> Iterator[Case]:
+        return (_large(seed, rows, self.extras) for rows in LARGE_COHORTS)

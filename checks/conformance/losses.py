@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...solver.arrays import Floats
-from . import drawing
-from .answers import Answer, Expected, Unreadable, read_part, two_digits
-from .calling import Trial
+from . import drawing, slips, variations
+from .answers import Answer, Expected, read_part, two_digits
+from .callee import Trial
 from .cases import MANY_SCORES, Case, Trait
 from .drawing import Pick, Scale, one_of
 from .findings import Convention
@@ -23,6 +23,8 @@ ROUNDS = 36
 MIXED_IN_A_ROUND = 6
 # Just past the sizes at which code tends to switch to blocks, samples or a narrow integer.
 LONG_COHORTS = (300, 130, 70, 520, 300, 1030, 1030, 520)
+# Each is just past a size of that kind too. Those of 5,200 rows have ties.
+LARGE_COHORTS = (520, 1100, 2100, 5200, 10_500)
 # Times the bound on rounding. float64 has digits to spare for libraries whose exp and log are a few ulps off.
 MARGINS = {"float32": 1, "float64": 16}
 # The share of a value up to which an error is called slight.
@@ -31,24 +33,65 @@ SLIGHT = 5e-3
 TIMES = drawing.UNUSUAL_TIMES | {"close times": drawing.CLOSEST_TIMES}
 AS_DRAWN = Scale()
 
+# What each reduction divides by, and the extra without which it is one of the others.
+REDUCTIONS: dict[str, tuple[Callable[[Case], float], str | None]] = {
+    "sum": (lambda case: 1, None),
+    "mean over events": (lambda case: int(case.event.sum()), None),
+    "mean over rows": (len, None),
+    "mean over event times": (lambda case: len(np.unique(case.time[case.event])), None),
+    "mean over distinct times": (lambda case: len(np.unique(case.time)), None),
+    "mean over the events' weight": (lambda case: math.fsum(case.case_weights[case.event]), "weights"),
+    "mean over the rows' weight": (lambda case: math.fsum(case.case_weights), "weights"),
+    "mean over each stratum's event times": (
+        lambda case: len(set(zip(case.time[case.event], np.asarray(case.strata)[case.event], strict=True))),
+        "strata",
+    ),
+}
 
-@lru_cache(maxsize=4096)
-def _reference(case: Case, ties: str) -> tuple[float, Floats]:
-    return Reference(case.time, case.event, ties, entry=case.entry).loss(case.values)
+
+def _reference(case: Case, ties: str | None) -> tuple[float, Floats]:
+    """Cases that differ only in what changes nothing share the work."""
+    acting = {"entry": Trait.DELAYED_ENTRY, "strata": Trait.STRATA, "weights": Trait.WEIGHTS}
+    idle: dict[str, Any] = {name: None for name in case.extras if acting[name] not in case.traits}
+    return _computed(replace(case, **idle) if idle else case, ties if Trait.TIED_EVENTS in case.traits else "breslow")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
+def _computed(case: Case, ties: str) -> tuple[float, Floats]:
+    reference = Reference(case.time, case.event, ties, entry=case.entry, strata=case.strata, weights=case.weights)
+    return reference.loss(case.values)
+
+
 def _constant(case: Case, normalisation: str | None) -> float:
     """The sum of the logs of the risk sets' sizes. For "null", tied events leave theirs one by one."""
     if normalisation == "usual":
         return 0.0
-    failing = np.sort(case.time[case.event])
-    sizes = len(case) - np.searchsorted(np.sort(case.time), failing)
-    if case.entry is not None:
-        sizes -= len(case) - np.searchsorted(np.sort(case.entry), failing)
-    if normalisation == "null":
-        sizes -= np.arange(len(failing)) - np.searchsorted(failing, failing)
-    return math.fsum(np.log(sizes))
+    return _reference(replace(case, values=np.zeros(len(case))), "efron" if normalisation == "null" else "breslow")[0]
+
+
+@lru_cache(maxsize=16384)
+def _expected(case: Case, convention: Convention) -> dict[str, Expected]:
+    """Without events every reduction is 0: such a batch says nothing, and must not move or poison a model."""
+    value, gradient = _reference(case, convention.ties)
+    rows, weights = len(case), case.case_weights
+    events, heaviest = float(weights[case.event].sum()) or 1.0, float(weights.max())
+    divisor = REDUCTIONS[str(convention.reduction)][0](case) or 1
+    factor = (1 if convention.sign == "negative" else -1) / divisor
+    # An event's term is a difference of numbers as large as `size`. Each row that joins a running log-sum-exp
+    # can cost it half an ulp of that, and the same error, relative, reaches each row's expected events.
+    size = 1 + math.log(rows) + float(np.abs(case.values).max() + np.abs(np.log(weights)).max())
+    ulp = float(np.finfo(convention.precision).eps) * size
+    each = MARGINS[convention.precision] * (8 + rows / 2) * ulp / divisor
+    value = factor * (value - _constant(case, convention.normalisation)) + 0.0
+    steepest = float(np.abs(gradient).max())
+    return {
+        "value": Expected(np.array([value]), two_digits(each * events), SLIGHT * (abs(value) + events / divisor)),
+        "gradient": Expected(
+            factor * gradient + 0.0,
+            two_digits(each * (2 * heaviest + steepest)),
+            SLIGHT * (heaviest + steepest) / divisor,
+        ),
+    }
 
 
 def _draw(
@@ -100,44 +143,66 @@ def _round(pick: Pick, number: int) -> Iterator[tuple[str, Case]]:
         yield "mixed", _draw(pick, size, tied=pick(3) > 0, times=times, scores=scores)
 
 
-def _round_with_entry(pick: Pick, number: int) -> Iterator[tuple[str, Case]]:
-    """The usual families enter at once, so that a fault with entry does not hide theirs."""
+def _late(pick: Pick, case: Case, at_times: bool | None = None, tenths: int = 7) -> Case:
+    return replace(case, entry=drawing.entries(pick, case.time, at_times=at_times, tenths=tenths))
 
-    def late(case: Case, at_times: bool | None = None) -> Case:
-        return replace(case, entry=drawing.entries(pick, case.time, at_times=at_times))
 
-    for family, case in _round(pick, number):
-        yield family, late(case) if family == "mixed" else case.entering_at_once()
-    yield "delayed entry", late(_draw(pick, 8 + pick(5), tenths=7), at_times=False)
-    yield "entry at an event", late(_draw(pick, 8 + pick(5), tenths=7), at_times=True)
-    yield "entry with ties", late(_draw(pick, 8 + pick(5), tied=True, tenths=10), at_times=False)
-    # A risk sum that is kept by subtraction loses the others' digits when such a row leaves it.
-    scores = drawing.DISTANT_SCORES[-1 - number % len(drawing.DISTANT_SCORES)]
-    yield "a heavy row leaves", late(_draw(pick, 8 + pick(5), tenths=10, scores=scores), at_times=False)
+def _round_with(extras: tuple[str, ...], seed: int, number: int) -> Iterator[tuple[str, Case]]:
+    """In the usual families the extras change nothing, so that a fault with those does not hide theirs."""
+    pick = drawing.seeded(seed, 2, number)
+
+    def few(**options: Any) -> Case:
+        return _draw(pick, 8 + pick(5), **options).with_idle(*extras)
+
+    for family, case in _usual(seed, number):
+        case = case.with_idle(*extras) if extras else case
+        if family == "mixed":
+            case = _late(pick, case) if "entry" in extras else case
+            case = variations.varied(pick, case, variations.mixed(pick, extras))
+        yield family, case
+    if "entry" in extras:
+        yield "delayed entry", _late(pick, few(tenths=7), at_times=False)
+        yield "entry at an event", _late(pick, few(tenths=7), at_times=True)
+        yield "entry with ties", _late(pick, few(tied=True, tenths=10), at_times=False)
+        # A risk sum that is kept by subtraction loses the others' digits when such a row leaves it.
+        scores = drawing.DISTANT_SCORES[-1 - number % len(drawing.DISTANT_SCORES)]
+        yield "a heavy row leaves", _late(pick, few(tenths=10, scores=scores), at_times=False)
+    for vary in (*variations.each(extras), *[variations.light_weights] * ("weights" in extras)):
+        tied = number % 2 == 1
+        yield vary.__name__, vary(pick, few(tied=tied, tenths=10 if tied else 8))
 
 
 @lru_cache(maxsize=2 * ROUNDS)
-def _planned(seed: int, number: int, precision: str, entry: bool) -> list[Planned]:
-    cases = (_round_with_entry if entry else _round)(drawing.seeded(seed, 1, number), number)
-    return [Planned(family, number, case.held_in(precision)) for family, case in cases]
+def _usual(seed: int, number: int) -> list[tuple[str, Case]]:
+    return list(_round(drawing.seeded(seed, 1, number), number))
+
+
+@lru_cache(maxsize=8 * ROUNDS)
+def _planned(seed: int, number: int, precision: str, extras: tuple[str, ...]) -> list[Planned]:
+    return [Planned(family, number, case.held_in(precision)) for family, case in _round_with(extras, seed, number)]
+
+
+@lru_cache(maxsize=32)
+def _large(seed: int, rows: int, extras: tuple[str, ...]) -> Case:
+    """Exact in float32, so that both precisions share the reference's work."""
+    pick = drawing.seeded(seed, 3, rows)
+    case = _draw(pick, rows, tied=rows == 5200, tenths=7).with_idle(*extras)
+    case = _late(pick, case, at_times=False, tenths=3) if "entry" in extras else case
+    return variations.varied(pick, case, variations.large(extras)).held_in("float32")
 
 
 class Losses:
     noun, check, shrinking_rows = "loss", "check_loss", 20_000
 
-    def __init__(self, *, with_entry: bool = False) -> None:
-        self.with_entry, self._gives_gradient = with_entry, False
+    def __init__(self, extras: tuple[str, ...] = ()) -> None:
+        self.extras = extras
 
     def read(self, returned: Any, case: Case) -> Answer:
-        is_pair = isinstance(returned, tuple | list) and len(returned) == 2
-        answer = {
-            "value": read_part(returned[0], "value", 1, "result[0]") if is_pair else read_part(returned, "value", 1)
-        }
-        if is_pair and returned[1] is not None:
+        if not (isinstance(returned, tuple | list) and len(returned) == 2):
+            return {"value": read_part(returned, "value", 1)}
+        answer = {"value": read_part(returned[0], "value", 1, "result[0]")}
+        if returned[1] is not None:
             answer["gradient"] = read_part(returned[1], "gradient", len(case), "result[1]")
-            self._gives_gradient = True
-        elif self._gives_gradient:
-            raise Unreadable("It returned no gradient, although it does on other cohorts.")
         return answer
 
     def conventions(self, precision: str) -> list[Convention]:
@@ -146,7 +211,7 @@ class Losses:
             for normalisation, sign, reduction, ties in product(
                 ("usual", "paper", "null"),
                 ("negative", "positive"),
-                ("sum", "mean over events", "mean over rows"),
+                [name for name, (_, extra) in REDUCTIONS.items() if extra in (None, *self.extras)],
                 ("breslow", "efron"),
             )
             # Under Breslow's rule that is the paper's.
@@ -154,24 +219,7 @@ class Losses:
         ]
 
     def expect(self, case: Case, convention: Convention) -> dict[str, Expected]:
-        """Without events every reduction is 0: such a batch says nothing, and must not move or poison a model."""
-        value, gradient = _reference(case, convention.ties if Trait.TIED_EVENTS in case.traits else "breslow")
-        rows, events = len(case), max(1, int(case.event.sum()))
-        divisor = {"mean over events": events, "mean over rows": rows}.get(convention.reduction or "", 1)
-        factor = (1 if convention.sign == "negative" else -1) / divisor
-        # An event's term is a difference of numbers as large as `size`. Each row that joins a running log-sum-exp
-        # can cost it half an ulp of that, and the same error, relative, reaches each row's expected events.
-        size = 1 + math.log(rows) + float(np.abs(case.values).max())
-        ulp = float(np.finfo(convention.precision).eps) * size
-        each = MARGINS[convention.precision] * (8 + rows / 2) * ulp / divisor
-        value = factor * (value - _constant(case, convention.normalisation)) + 0.0
-        steepest = float(np.abs(gradient).max())
-        return {
-            "value": Expected(np.array([value]), two_digits(each * events), SLIGHT * (abs(value) + events / divisor)),
-            "gradient": Expected(
-                factor * gradient + 0.0, two_digits(each * (2 + steepest)), SLIGHT * (1 + steepest) / divisor
-            ),
-        }
+        return _expected(case, convention)
 
     def admits(self, case: Case) -> bool:
         return True
@@ -184,8 +232,21 @@ class Losses:
                 # Censored rows come between the times, so that a fault with those does not hide the rule.
                 case = replace(case, time=2 * case.time + ~case.event)
             if 3 <= case.event.sum() < len(case) and (Trait.TIED_EVENTS in case.traits) == tied:
-                cases.append(case.entering_at_once() if self.with_entry else case)
+                cases.append(case.with_idle(*self.extras))
         return cases
+
+    def further_cases(self, seed: int) -> Iterator[list[Case]]:
+        pick = drawing.seeded(seed, 4)
+        if "weights" in self.extras:
+            cases = self.telling_cases(seed, tied=False)
+            yield [replace(own, weights=1 + variations.whole_weights(pick, own).case_weights) for own in cases]
+        if "strata" in self.extras:
+            # Each row is there in two strata, so that they share every time.
+            cases = [own.take(np.tile(np.arange(len(own)), 2)) for own in self.telling_cases(seed, tied=False)]
+            yield [replace(own, strata=2 * np.arange(len(own)) // len(own)) for own in cases]
+
+    def slip(self, seed: int, ask: Callable[[Case], Trial]) -> str | None:
+        return slips.of_loss(self.telling_cases(seed, tied=False), ask)
 
     def rounds_to_float32(self, trial: Trial, ask: Callable[[Case], Trial]) -> bool:
         """Along a very short line the value is a cubic to 1e-14, unless something on the way rounds it.
@@ -208,4 +269,7 @@ class Losses:
 
     def plan(self, seed: int, precision: str) -> Iterator[Planned]:
         for number in range(ROUNDS):
-            yield from _planned(seed, number, precision, self.with_entry)
+            yield from _planned(seed, number, precision, self.extras)
+
+    def large_cases(self, seed: int, precision: str) -> Iterator[Case]:
+        return (_large(seed, rows, self.extras) for rows in LARGE_COHORTS)

@@ -1,29 +1,41 @@
 """Make a failing case as plain and as small as it can be. The traits that are left are then the failure's cause."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from ...solver.arrays import Floats
-from .cases import Case
+from .cases import Case, Trait
 from .drawing import entry_before_all
+from .patterns import LONGEST_PERIOD, is_count, period
 
 # Above this many rows, entries are not simplified one by one.
 FEW_ROWS = 12
+# Above this many, no rows are cut from the middle, and a pattern that keeps the snippet short comes before size.
+LONG = 400
 
 
+def _is_unwieldy(case: Case) -> bool:
+    return len(case) > LONG and not all(is_count(array) or period(array) for array in case.arrays.values())
+
+
+@lru_cache(maxsize=256)
 def _complexity(case: Case) -> tuple[float, ...]:
     """Every accepted change lowers it, so shrinking ends."""
-    numbers = [*case.values.ravel().tolist(), *case.time.tolist(), *([] if case.entry is None else case.entry.tolist())]
-    digits = sum(len(repr(abs(number)).partition("e")[0].replace(".", "").strip("0")) for number in numbers)
+    arrays = [array for name, array in case.arrays.items() if name != "event"]
+    numbers, counts = np.unique(np.abs(np.concatenate([array.ravel() for array in arrays])), return_counts=True)
+    digits = counts @ [len(repr(number).partition("e")[0].replace(".", "").strip("0")) for number in numbers.tolist()]
     disorder = int((np.diff(case.time) < 0).sum())
     return (
         len(case.traits),
+        _is_unwieldy(case),
         len(case),
         case.values.size,
-        digits,
-        sum(map(abs, numbers)),
+        int(digits),
+        math.fsum(numbers * counts),
         disorder,
         -int(case.event.sum()),
     )
@@ -35,6 +47,30 @@ def _ranks(numbers: Floats) -> Floats:
 
 def _significant(numbers: Floats, digits: int = 1) -> Floats:
     return np.array([float(f"{number:.{digits}g}") for number in numbers.ravel()]).reshape(numbers.shape)
+
+
+def _patterned(case: Case) -> Iterator[Case]:
+    """Its first rows over and over, at rising times or at their own."""
+    if _is_unwieldy(case):
+        for length in (1, 7, LONGEST_PERIOD):
+            head = case.take(np.arange(length))
+            if length == 1:
+                head = replace(head, values=0 * np.abs(head.values), event=np.array([True]))
+            tiled = head.retimed(_ranks(head.time) + 1).take(np.arange(len(case)) % length)
+            rising = replace(tiled, time=np.arange(1.0, len(case) + 1))
+            yield rising.with_idle(*case.extras)
+            yield rising.with_idle(*{"entry"}.intersection(case.extras))
+            yield tiled
+
+
+def _plainer_extras(case: Case) -> Iterator[Case]:
+    yield from (case.with_idle(name) for name in case.extras)
+    if case.strata is not None:
+        codes = np.unique(case.strata, return_inverse=True)[1]
+        yield from (replace(case, strata=labels) for labels in (codes, codes % 2, np.minimum(codes, 1), codes + 1))
+    if (weights := case.weights) is not None:
+        for others in (np.full(len(case), 2.0), np.ceil(weights), np.full(len(case), 0.5), _significant(weights)):
+            yield replace(case, weights=others)
 
 
 def _plainer_outcomes(case: Case) -> Iterator[Case]:
@@ -52,7 +88,6 @@ def _plainer_outcomes(case: Case) -> Iterator[Case]:
         twice = case.take(np.zeros(2, dtype=int))
         yield replace(twice, time=np.append(time, 2 * time + 1), event=np.append(case.event, True))
     if case.entry is not None:
-        yield case.entering_at_once()
         # No entry is then at another row's time.
         yield replace(
             case, entry=np.where(np.isin(case.entry, time), np.nextafter(case.entry, np.inf), case.entry)
@@ -79,6 +114,13 @@ def _plainer_values(case: Case) -> Iterator[Case]:
     yield from (replace(case, values=other) for other in others)
 
 
+def _renumbered(part: Case, whole: Case) -> Case:
+    """A stratum that has lost all its rows must leave no gap in the labels."""
+    if part.strata is None or Trait.SPARSE_LABELS in whole.traits:
+        return part
+    return replace(part, strata=np.unique(part.strata, return_inverse=True)[1])
+
+
 def _run_lengths(case: Case) -> list[int]:
     return [1 << power for power in reversed(range((len(case) - 1).bit_length()))]
 
@@ -87,7 +129,7 @@ def _shorter(case: Case) -> Iterator[Case]:
     """Without its last rows. That finds a threshold in the number of rows by bisection."""
     lengths = _run_lengths(case)
     sizes = [*reversed(lengths), *((len(case) - 1) // length * length for length in lengths)]
-    return (case.take(np.arange(size)) for size in sizes)
+    return (_renumbered(case.take(np.arange(size)), case) for size in sizes)
 
 
 def _fewer_columns(case: Case) -> Iterator[Case]:
@@ -97,9 +139,9 @@ def _fewer_columns(case: Case) -> Iterator[Case]:
 
 def _fewer_rows(case: Case) -> Iterator[Case]:
     rows = np.arange(len(case))
-    for length in _run_lengths(case):
+    for length in _run_lengths(case) if len(case) <= LONG else ():
         for start in range(0, len(case), length):
-            yield case.take(np.delete(rows, slice(start, start + length)))
+            yield _renumbered(case.take(np.delete(rows, slice(start, start + length))), case)
     if 2 < len(case) <= FEW_ROWS:
         # A fitter's optimum may exist again only once two rows have gone.
         for pair in zip(*np.triu_indices(len(case), 1), strict=True):
@@ -123,14 +165,18 @@ def _plainer_entries(case: Case) -> Iterator[Case]:
     if case.entry is not None:
         for chosen in np.eye(len(case), dtype=bool):
             yield replace(case, entry=np.where(chosen, entry_before_all(case.time), case.entry))
+    if case.weights is not None:
+        for chosen in np.eye(len(case), dtype=bool):
+            yield replace(case, weights=np.where(chosen, 1.0, case.weights))
 
 
 def shrink(case: Case, prepare: Callable[[Case], Case], still_fails: Callable[[Case], bool], rows: int) -> None:
-    """`still_fails` sees ever simpler cases, of `rows` rows in all; the last that it accepts is the result.
+    """`still_fails` sees ever simpler cases, and the last that it accepts is the result. They have `rows` rows in all,
+    or twice that for a long case.
 
     None has a trait that the case lacks, which could bring another fault into play.
     """
-    tried = {case}
+    tried, rows = {case}, rows * (2 if len(case) > LONG else 1)
 
     def improved(move: Callable[[Case], Iterator[Case]]) -> bool:
         nonlocal case, rows
@@ -148,7 +194,9 @@ def shrink(case: Case, prepare: Callable[[Case], Case], still_fails: Callable[[C
 
     before = None
     moves = (
+        _patterned,
         _fewer_columns,
+        _plainer_extras,
         _plainer_outcomes,
         _shorter,
         _plainer_outcomes,

@@ -3,16 +3,19 @@
 import textwrap
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from .answers import Expected
-from .calling import Trial
+from .arguments import Passing
+from .callee import Trial
 from .cases import Case
 from .faults import Fault, Symptom
+from .patterns import is_count, period
 
 # Enough to see again an answer that was wrong once in dozens of calls.
 REPEATS = 500
+# How long a snippet waits for a call that once crashed.
+CHILD_SECONDS = 5
 UNSEEN_PARTS = {"value": "float(result)", "gradient": "np.ravel(result[1])", "coefficients": "np.ravel(result)"}
 
 
@@ -21,11 +24,13 @@ def _literal(array: NDArray[Any]) -> str:
     if len(array) > 8:
         if (array == array.flat[0]).all():
             return f"np.full({len(array) if array.ndim == 1 else array.shape}, {array.flat[0].item()!r})"
-        if array.dtype == float and np.array_equal(array, np.arange(1.0, len(array) + 1)):
+        if is_count(array):
             return f"np.arange(1.0, {len(array) + 1})"
+        if length := period(array):
+            return f"np.resize({_literal(array[:length])}, {len(array) if array.ndim == 1 else array.shape})"
         entries = ", ".join(repr(entry).removesuffix(".0") for entry in array.astype(float).ravel().tolist())
         shape = f".reshape{array.shape}" if array.ndim > 1 else ""
-        return f"np.array([{entries}], dtype={'bool' if array.dtype == bool else 'float'}){shape}"
+        return f"np.array([{entries}], dtype={array.dtype.name.removesuffix('64')}){shape}"
     return f"np.array({array.tolist()!r})"
 
 
@@ -58,10 +63,30 @@ def _setting(case: Case, *modules: str) -> list[str]:
     return [*imports, *(_assignment(name, array) for name, array in case.arrays.items())]
 
 
-def snippet(name: str, fault: Fault, trial: Trial, expected: dict[str, Expected], codes: dict[str, str]) -> str:
+def _in_a_child(case: Case, call: str, seconds: float) -> list[str]:
+    """An exit with code 0 would otherwise pass for a success, and no alarm stops compiled code."""
+    return [
+        *_setting(case, "multiprocessing"),
+        'forking = multiprocessing.get_context("fork")',
+        'returned = forking.RawValue("b", 0)',
+        "def call():",
+        f"    {call}",
+        "    returned.value = 1",
+        "child = forking.Process(target=call)",
+        "child.start()",
+        f"child.join({seconds:g})",
+        "child.kill()",
+        'assert returned.value, "the call did not return"',
+    ]
+
+
+def snippet(
+    name: str, passing: Passing, fault: Fault, trial: Trial, expected: dict[str, Expected], codes: dict[str, str]
+) -> str:
     """`codes` says how each part was read from the function's other answers."""
-    case = trial.case
-    call = f"{name}({', '.join(case.arrays)})"
+    case, call = trial.case, passing.code(name)
+    if trial.ended or trial.killed:
+        return "\n".join(_in_a_child(case, call, trial.waited or CHILD_SECONDS))
     if fault.symptom is Symptom.HANGS:
         alarm = 'signal.signal(signal.SIGALRM, lambda *_: sys.exit("no answer in time"))'
         timers = [f"signal.setitimer(signal.ITIMER_REAL, {seconds:g})" for seconds in (trial.waited, 0)]
@@ -72,7 +97,8 @@ def snippet(name: str, fault: Fault, trial: Trial, expected: dict[str, Expected]
             [*_setting(case), f"before = {changed}.copy()", call, f"assert np.array_equal({changed}, before)"]
         )
 
-    codes = codes | {part: own.code for part, own in trial.answer.items()}
+    if fault.symptom is not Symptom.MISSING:
+        codes = codes | {part: own.code for part, own in trial.answer.items()}
     if not codes:
         first = next(iter(expected))
         codes = {first: UNSEEN_PARTS[first]}
@@ -85,7 +111,6 @@ def snippet(name: str, fault: Fault, trial: Trial, expected: dict[str, Expected]
         for line in _comparison(part, code, expected[part], trial)
     ]
     if fault.symptom is Symptom.VARIES:
-        copies = ", ".join(f"{argument}.copy()" for argument in case.arrays)
-        body = textwrap.indent("\n".join([f"result = {name}({copies})", *checks]), "    ")
+        body = textwrap.indent("\n".join([f"result = {passing.code(name, '.copy()')}", *checks]), "    ")
         return "\n".join([*_setting(case), f"for _ in range({REPEATS}):", body])
     return "\n".join([*_setting(case), f"result = {call}", *checks])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 from .answers import Answer, Expected
-from .calling import Trial
+from .callee import Trial
 from .cases import Case
 from .findings import Convention
 
@@ -21,12 +21,12 @@ class Planned(NamedTuple):
 class Subject(Protocol):
     """`noun` names a function without a name, and `shrinking_rows` is how many rows one shrink may try in all.
 
-    `check` is the public function. `with_entry` says that the user's function takes entry times too.
+    `check` is the public function. `extras` are the further arrays that the user's function takes.
     """
 
     noun: str
     check: str
-    with_entry: bool
+    extras: tuple[str, ...]
     shrinking_rows: int
 
     def read(self, returned: Any, case: Case) -> Answer:
@@ -44,8 +44,17 @@ class Subject(Protocol):
     def telling_cases(self, seed: int, *, tied: bool) -> list[Case]:
         """Mild cohorts, exact in float32, on which the conventions differ."""
 
+    def further_cases(self, seed: int) -> Iterator[list[Case]]:
+        """For each extra that splits a convention in two, mild cohorts on which they differ."""
+
+    def slip(self, seed: int, ask: Callable[[Case], Trial]) -> str | None:
+        """The common mistake that accounts for the function's answers, if one does."""
+
     def rounds_to_float32(self, trial: Trial, ask: Callable[[Case], Trial]) -> bool:
         """Whether float32 shows in the answers near this one, whatever type they have."""
 
     def plan(self, seed: int, precision: str) -> Iterator[Planned]:
         """Round by round. Most families have one trait only, so that one fault does not hide another."""
+
+    def large_cases(self, seed: int, precision: str) -> Iterator[Case]:
+        """Each has some two times the rows of the one before."""

@@ -1,12 +1,9 @@
 """The command that checks a user's own loss or fitter."""
 
-import ctypes
 import keyword
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import chdir, contextmanager, redirect_stdout, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,15 +13,14 @@ from .. import terminal
 from ..cohorts.errors import InputError, about, unknown_name
 from ..cohorts.storage import require_safe_outputs
 from .common import OUT, AsJson, Seed, deliver, report_files
-from .running import time_limit
-
-IMPORT_SECONDS = 60
 
 
 def fuzz(
     target: Annotated[str, typer.Argument(metavar="FILE.py:NAME", help="A Python file, and the function in it.")],
     fitter: Annotated[bool, typer.Option("--fitter", help="It is a fitter, and not a loss.")] = False,
     entry: Annotated[bool, typer.Option("--entry", help="It takes entry times, as a fourth argument.")] = False,
+    strata: Annotated[bool, typer.Option("--strata", help="It takes strata, by that name or next.")] = False,
+    weights: Annotated[bool, typer.Option("--weights", help="It takes case weights, by that name or next.")] = False,
     ties: Annotated[str | None, typer.Option(metavar="T", help="Demand breslow or efron; else either passes.")] = None,
     precision: Annotated[str | None, typer.Option(metavar="P", help="float64 or float32; else it is detected.")] = None,
     tol: Annotated[
@@ -38,12 +34,13 @@ def fuzz(
     """Check your own Cox loss or fitter against a 50-digit reference.
 
     A loss is NAME(scores, time, event), and returns its value, or that and the gradient in the scores. A fitter is
-    NAME(X, time, event), and returns the coefficients. The file is run as Python. Exits with 1 if the function fails.
+    NAME(X, time, event), and returns the coefficients. The file is run as Python, in a child process. Exits
+    with 1 if the function fails.
 
     Example: coxcert fuzz my_model.py:cox_loss --out fuzz
     """
     from ..checks.conformance.checking import check_fitter, check_loss
-    from ..checks.user_files import load_module, without_bytecode
+    from ..checks.conformance.isolating import Isolated
     from ..reports.studies.fuzz import describe_check
 
     file, _, name = target.rpartition(":")
@@ -53,23 +50,27 @@ def fuzz(
         raise InputError("--tol is for a fitter. Add --fitter, or leave it out.")
     path = Path(file)
     require_safe_outputs(report_files(out), [path])
-    options: dict[str, Any] = {"entry": entry, "precision": precision, "seed": seed, "seconds": seconds, "name": name}
-    # The user's code may print, import its siblings, or change the working directory.
-    with _output_to_standard_error(), without_bytecode(), chdir(Path.cwd()):
-        with time_limit(IMPORT_SECONDS, f"Importing {path} did not end within {IMPORT_SECONDS} seconds."):
-            module = load_module(path)
-        with about(path):
-            function = _look_up(module, name)
+    extras = {"entry": entry, "strata": strata, "weights": weights}
+    options: dict[str, Any] = {**extras, "precision": precision, "seed": seed, "seconds": seconds, "name": name}
+    with Isolated(partial(_load, path, name), str(path)) as function:
         result = check_fitter(function, ties, tol=tol, **options) if fitter else check_loss(function, ties, **options)
     first_line = _importing(path, name.partition(".")[0])
     result = replace(result, failures=[replace(own, snippet=f"{first_line}\n{own.snippet}") for own in result.failures])
     deliver(
-        describe_check(result, target, fitter=fitter, entry=entry, seed=seed),
+        describe_check(result, target, fitter=fitter, extras=extras, seed=seed),
         out,
         as_json,
         lambda _: terminal.say(str(result)),
     )
     raise typer.Exit(0 if result.passed else 1)
+
+
+def _load(path: Path, name: str) -> Any:
+    from ..checks.user_files import load_module
+
+    module = load_module(path)
+    with about(path):
+        return _look_up(module, name)
 
 
 def _look_up(owner: Any, name: str) -> Any:
@@ -93,22 +94,3 @@ def _importing(path: Path, name: str) -> str:
     ):
         return f"from {stem} import {name}"
     return f"import runpy\n{name} = runpy.run_path({str(path)!r})[{name!r}]"
-
-
-@contextmanager
-def _output_to_standard_error() -> Iterator[None]:
-    """Also what compiled code and child processes write, so that standard output holds our report alone."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        if sys.__stdout__ is not None:
-            sys.__stdout__.flush()
-        # C's own buffer would otherwise be written at exit, after the report.
-        with suppress(OSError, TypeError, AttributeError):
-            ctypes.CDLL(None).fflush(None)
-        os.dup2(saved, 1)
-        os.close(saved)

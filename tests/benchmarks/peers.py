@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from coxcert import CoxPH, check_fitter, check_loss
+from coxcert.checks.conformance.cases import Case
+from coxcert.checks.conformance.losses import REDUCTIONS
 
 # timefix = FALSE compares times exactly, as the reference does. The offset is centred, or exp would overflow.
 R_PROGRAM = """
@@ -130,7 +132,7 @@ def what_r_says(failure, convention, demanded):
         numbers = np.array(words, dtype=float)
         if not is_fit:
             reduction = convention.reduction if convention else "sum"
-            numbers /= {"sum": 1, "mean over rows": len(rows)}.get(reduction, max(1, cohort["event"].sum()))
+            numbers /= REDUCTIONS[reduction][0](Case(cohort["scores"], cohort["time"], cohort["event"])) or 1
             numbers = numbers[1:] if "gradient" in failure.kind else numbers[:1]
         error = np.abs(numbers - failure.expected).max()
         peers_error = np.inf if failure.got is None else np.abs(failure.got - failure.expected).max()
