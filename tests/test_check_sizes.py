@@ -49,6 +49,20 @@ def test_a_fault_above_some_size_gets_a_short_snippet(monkeypatch, check, right,
     exec(failure.snippet, {"function": right})
 
 
+def test_large_cohorts_have_delayed_entry_too(monkeypatch):
+    monkeypatch.setattr("coxcert.checks.conformance.losses.ROUNDS", 4)
+    monkeypatch.setattr("coxcert.checks.conformance.losses.Losses.shrinking_rows", 2000)
+
+    def loss(scores, time, event, entry):
+        if len(time) > 1000:
+            return breslow(scores, time, event)
+        risk_sets = ((time >= own) & (entry < own) for own in time[event])
+        return sum(np.logaddexp.reduce(scores[rows]) for rows in risk_sets) - scores[event].sum()
+
+    (failure,) = check_loss(loss, entry=True, seconds=600).failures
+    assert "entry" in failure.kind and failure.kind.endswith("many rows")
+
+
 def test_a_loss_with_quadratic_memory_passes_at_the_size_that_it_can_take():
     def quadratic(scores, time, event):
         # Never written to, so it costs the test nothing.

@@ -102,7 +102,9 @@ class Result:
         lines.append(f"Convention: {self.convention or 'none that is known'}.")
         if self.passed:
             lines += [textwrap.fill(line, 120, subsequent_indent="    ") for line in self.coverage.lines()]
-        if not self.complete:
+        if not self.complete and self.failures:
+            lines.append("Not all the planned cohorts were tried, so there may be more kinds.")
+        elif not self.complete:
             lines.append("There was no time for all the planned cohorts; allow more seconds for the rest.")
         return "\n".join([*lines, *(f"\n{number}. {failure}" for number, failure in enumerate(self.failures, 1))])
 
