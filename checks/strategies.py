@@ -52,7 +52,7 @@ def _of_a_family(draw: st.DrawFn, claim: Claim) -> tuple[str, Instance | None]:
     family = families[integer(0, len(families) - 1)]
     point = tuple(integer(0, _POSITIONS) / _POSITIONS for _ in range(dimension(family, needs)))
     known = build(Start(family, point), needs)
-    return family, known and known.instance
+    return family, known.instance if known else None
 
 
 @st.composite
@@ -61,7 +61,7 @@ def _near_a_start(draw: st.DrawFn, claim: Claim, starts: list[Start]) -> tuple[s
     (family, centre), reach = starts[integer(0, len(starts) - 1)], (0, 0.003, 0.1)[integer(0, 2)]
     point = tuple(own + reach * (integer(0, _POSITIONS) / _POSITIONS - 0.5) for own in centre)
     known = build(Start(family, point), Needs.of(claim))
-    return f"{family}, near a saved start", known and known.instance
+    return f"{family}, near a saved start", known.instance if known else None
 
 
 def random_or_extremal(claim: Claim) -> st.SearchStrategy[tuple[str, Instance | None]]:
