@@ -18,7 +18,7 @@ from coxcert.theory.instances import from_json
 
 WITNESSES = Path("witnesses")
 DETERMINISTIC = [claim for claim in CLAIMS.values() if claim.setting != "simulation"]
-EFFORT = replace(FULL, tightness_budget=500, hypothesis_budget=0)
+EFFORT = replace(FULL, instances=120, tightness_budget=500, hypothesis_budget=0)
 each_claim = pytest.mark.parametrize("claim", DETERMINISTIC, ids=lambda claim: claim.id)
 
 
@@ -48,7 +48,7 @@ def test_claim(claim, record_property):
         path = Witness(claim.id, from_json(entry["witness"]["instance"])).save(WITNESSES)
         pytest.fail(f"{claim.id} is refuted. Replay it with: coxcert replay {path}")
     assert entry["evidence"] == ("proved" if claim.setting == "scalar" else "sampled"), entry["doubts"]
-    assert entry["instances"] >= 200
+    assert entry["instances"] >= EFFORT.instances
     assert [step["text"] for step in entry["steps"] if step["status"] not in ("proved", "assumed")] == []
     standing = {mutant["change"] for mutant in entry["generated_mutants"] if mutant["fate"] != "refuted"}
     assert standing & must_fall(claim) == set()

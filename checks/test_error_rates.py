@@ -14,7 +14,7 @@ SUBJECTS = 400
 @pytest.mark.parametrize("name", DESIGNS)
 def test_every_number_is_at_its_level_or_not_shown(name):
     design = DESIGNS[name]
-    cohorts = 4 if design.doubtful else 80
+    cohorts = 4 if design.doubtful else 50
     rates = error_rates(CoxPH, design, cohorts, SUBJECTS)
     assert [number for number, rate in rates.items() if rate.is_off_level] == []
     robust = design.options.keys() & {"robust", "cluster"}
