@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ..solver.fitting.binned import BinnedLikelihood
 from ..solver.fitting.covariance import without_gaps
 from ..solver.fitting.exact import NoInformation
 from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.intervals.likelihood import IntervalLikelihood
 from ..solver.fitting.likelihood import CohortLikelihood
+from ..solver.fitting.pilot import pilot_size
 from ..solver.fitting.sampled import fit_by_sampling
 from ..solver.fitting.wide import fit_wide
 from ..solver.inference.robust import robust_errors
@@ -43,7 +45,10 @@ def interval_likelihood(design: Design, options: Options, fitted: LoadedLikeliho
 def likelihood_of(design: Design, options: Options) -> LoadedLikelihood:
     if design.entry is not None:
         return interval_likelihood(design, options)
-    return CohortLikelihood(design.matrix, *design.outcome[:4], efron=options.ties == "efron")
+    is_large = options.method != "softplus" and pilot_size(*design.matrix.shape) > 0
+    return (BinnedLikelihood if is_large else CohortLikelihood)(
+        design.matrix, *design.outcome[:4], efron=options.ties == "efron"
+    )
 
 
 def fit_design(

@@ -13,8 +13,9 @@ from .cohorts.fitting import likelihood_of, needing_information
 from .cohorts.model import Options
 from .cohorts.schema.columns import Rules
 from .solver.arrays import Floats
+from .solver.curvature import Curvature
 from .solver.fitting import certificate
-from .solver.fitting.certificate import Certificate, Curvature
+from .solver.fitting.certificate import Certificate
 from .solver.fitting.exact import start_at_zero
 from .solver.fitting.objective import Objective
 from .warning import warn

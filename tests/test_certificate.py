@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from coxcert.solver.arrays import Evaluation, column_lengths
-from coxcert.solver.fitting.certificate import EPS, Curvature, bounds, certify, gradient_noise
+from coxcert.solver.curvature import EPS, Curvature
+from coxcert.solver.fitting.binned import BinnedLikelihood
+from coxcert.solver.fitting.certificate import bounds, certify, gradient_noise
 from coxcert.solver.fitting.fast import fit_exactly
 from coxcert.solver.fitting.interface import Sizes
 from coxcert.solver.fitting.likelihood import CohortLikelihood, largest_norm
@@ -122,7 +124,7 @@ def test_the_allowance_covers_the_rounding_of_a_column_with_four_carriers(rows, 
             continue
         gradient, hessian = extended(x, time, event, fit.coef)
         curvature, certified = Curvature(hessian), certified + 1
-        for one in (likelihood, likelihood.quickest()):
+        for one in (likelihood, BinnedLikelihood(x, time, event)):
             error = one.evaluate(fit.coef, hessian=False).gradient / event.sum() - gradient
             assert curvature.norm(error.astype(float)) <= gradient_noise(one, one.sizes(fit.coef), curvature.root)
         assert np.linalg.norm(curvature.solve(gradient.astype(float))) <= fit.certificate.distance < 1e-9

@@ -1,4 +1,4 @@
-"""The fast path gives the careful path's fit, and gives way to it when it must."""
+"""A large fit, by a pilot and cheap passes, is that of Newton's method from zero, and needs few passes."""
 
 import threading
 import tracemalloc
@@ -14,11 +14,12 @@ from coxcert import CoxPH, Reference
 from coxcert.cohorts.synthetic import simulate
 from coxcert.cohorts.threads import sharing_out
 from coxcert.solver.arrays import running_sum
-from coxcert.solver.fitting import binned, fast, matrices, ordering, sampled
-from coxcert.solver.fitting.exact import as_fit, fit_carefully, start_at_zero
+from coxcert.solver.fitting import binned, fast, matrices, ordering, pilot, sampled
+from coxcert.solver.fitting.binned import BinnedLikelihood
+from coxcert.solver.fitting.exact import as_fit, fit_from_zero, start_at_zero
 from coxcert.solver.fitting.layout import sort_rows
 from coxcert.solver.fitting.likelihood import CohortLikelihood
-from coxcert.solver.fitting.pilot import pilot_rows
+from coxcert.solver.fitting.pilot import pilot_rows, subsample
 from coxcert.solver.threads import each, threads
 
 ROWS = 12_000
@@ -57,16 +58,14 @@ def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch, layout
         np.append(True, rng.random(149) < rng.random()),
     )
     strata, weights = rng.integers(rng.choice([1, 4, 40]), size=150), rng.uniform(0.5, 2, 150) if seed % 2 else None
-    cohort, beta = (
-        CohortLikelihood(stored(X[:150], layout), time, event, strata, weights, efron=efron),
-        stretch * rng.normal(size=4) / 3,
-    )
+    columns, beta = (stored(X[:150], layout), time, event, strata, weights), stretch * rng.normal(size=4) / 3
+    cohort = CohortLikelihood(*columns, efron=efron)
     with pytest.MonkeyPatch.context() as patch:
         for module in (binned, matrices):
             patch.setattr(module, "long_rows", lambda columns: block)
         for limit in ("CACHED_CELLS", "CACHED_BINS"):
             patch.setattr(matrices, limit, 10**6 * (seed % 4 < 2))
-        quick = binned.BinnedLikelihood(cohort)
+        quick = BinnedLikelihood(*columns, efron=efron)
         for ours, expected in zip(quick.evaluate(beta), cohort.evaluate(beta), strict=True):
             np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-10)
     assert quick.null_value() == pytest.approx(cohort.null_value())
@@ -76,44 +75,51 @@ def test_the_binned_pass_is_the_ordinary_one(seed, efron, block, stretch, layout
             np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-10)
 
 
-def gives_way(cohort, beta):
+def gives_way(beta, *columns, **options):
     """Whether the binned pass hands over to the ordinary one. Either way, the results must be the ordinary ones."""
-    expected, jumps, calls = cohort.evaluate(beta), cohort.baseline(beta).log_jumps, []
-    cohort.evaluate = lambda *arguments, **options: calls.append(1) or expected
-    for ours, right in zip(cohort.quickest().evaluate(beta), expected, strict=True):
+    cohort, quick = CohortLikelihood(*columns, **options), BinnedLikelihood(*columns, **options)
+    for ours, right in zip(quick.evaluate(beta), cohort.evaluate(beta), strict=True):
         np.testing.assert_allclose(ours, right, rtol=1e-10, atol=1e-9)
-    np.testing.assert_allclose(cohort.baseline(beta).log_jumps, jumps, atol=1e-10)
-    return bool(calls)
+    np.testing.assert_allclose(quick.baseline(beta).log_jumps, cohort.baseline(beta).log_jumps, atol=1e-10)
+    return "sorted" in vars(quick)
 
 
 @pytest.mark.parametrize("efron", [False, True])
 @pytest.mark.parametrize("strata", [None, np.arange(600) % 7])
 @pytest.mark.parametrize("time", [TIME[:600], np.ceil(9 * TIME[:600])], ids=["distinct", "tied"])
 def test_on_an_ordinary_cohort_the_binned_pass_does_the_work_itself(efron, strata, time, block_size):
-    assert not gives_way(CohortLikelihood(X[:600], time, EVENT[:600], strata, efron=efron), np.full(4, 0.3))
+    assert not gives_way(np.full(4, 0.3), X[:600], time, EVENT[:600], strata, efron=efron)
 
 
-@pytest.mark.parametrize(("strata", "limit"), [(None, 1e50), (np.arange(600) % 2, 1e8)])
+@pytest.mark.parametrize(("strata", "limit"), [(None, 1e120), (np.arange(600) % 2, 1e8)])
 @pytest.mark.parametrize("sign", [-1, 1])
 @pytest.mark.parametrize("beyond", [False, True])
 def test_the_binned_pass_gives_way_when_one_weight_is_out_of_range(strata, limit, sign, beyond):
     weights = np.where(np.arange(600) == 0, (limit * (30 if beyond else 1 / 30)) ** sign, 1)
-    cohort = CohortLikelihood(X[:600], np.arange(600.0), np.arange(600) >= 0, strata, weights)
-    assert (cohort.quickest()._pass_at(np.zeros(4)) is None) == beyond
+    cohort = BinnedLikelihood(X[:600], np.arange(600.0), np.arange(600) >= 0, strata, weights)
+    assert (cohort._pass_at(np.zeros(4)) is None) == beyond
 
 
-@pytest.mark.parametrize(("offset", "expected"), [(5, False), (20, True)])
+@pytest.mark.parametrize(("offset", "expected"), [(5, False), (40, True)])
 def test_the_binned_pass_gives_way_when_one_columns_hessian_would_cancel(offset, expected):
-    cohort = CohortLikelihood(X[:600] + np.array([0, offset, 0, 0]), TIME[:600], EVENT[:600])
-    assert gives_way(cohort, np.full(4, 0.1)) == expected
+    strata = np.arange(600) % 2
+    x = X[:600] + np.outer(strata, [0, offset, 0, 0])
+    assert gives_way(np.full(4, 0.1), x, TIME[:600], EVENT[:600], strata) == expected
+
+
+@pytest.mark.parametrize(("difference", "expected"), [(0, False), (1e-4, True), (1e-1, False)])
+def test_the_binned_pass_gives_way_when_columns_are_all_but_collinear(difference, expected):
+    x = X[:600].copy()
+    x[:, 3] = x[:, 0] + difference * x[:, 3]
+    assert gives_way(np.full(4, 0.1), x, TIME[:600], EVENT[:600]) == expected
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("strata", [None, np.arange(ROWS) % 3])
 @pytest.mark.parametrize("time", [TIME, np.ceil(50 * TIME)], ids=["distinct", "tied"])
 def test_the_rough_pass_is_close_to_the_exact_one(layout, strata, time):
-    cohort, beta = CohortLikelihood(stored(X, layout), time, EVENT, strata, efron=True), np.full(4, 0.3)
-    rough, exact = cohort.quickest().evaluate_roughly(beta), cohort.evaluate(beta)
+    cohort, beta = BinnedLikelihood(stored(X, layout), time, EVENT, strata, efron=True), np.full(4, 0.3)
+    rough, exact = cohort.evaluate_roughly(beta), cohort.evaluate(beta)
     assert rough.value == pytest.approx(exact.value, rel=1e-13)
     assert np.abs(np.linalg.solve(exact.hessian, rough.gradient - exact.gradient)).max() < 1e-6
     assert 1e-9 < np.abs(np.linalg.solve(exact.hessian, rough.hessian) - np.eye(4)).max() < 3e-3
@@ -121,20 +127,20 @@ def test_the_rough_pass_is_close_to_the_exact_one(layout, strata, time):
 
 @pytest.mark.parametrize("scale", [1e-30, 1e30])
 def test_there_is_no_rough_pass_beyond_the_range_of_float32(scale):
-    cohort = CohortLikelihood(X * [1, 1, scale, 1], TIME, EVENT)
-    assert cohort.quickest().evaluate_roughly(np.zeros(4)) is None
+    cohort = BinnedLikelihood(X * [1, 1, scale, 1], TIME, EVENT)
+    assert cohort.evaluate_roughly(np.zeros(4)) is None
 
 
-def test_the_gradient_at_zero_brings_the_start_closer(monkeypatch):
-    starts, errors = [], []
-    monkeypatch.setattr(fast, "_quasi_newton", lambda objective, beta, hessian: starts.append(beta))
-    for seed in range(8):
-        likelihood = CohortLikelihood(*simulate(40_000, 4, 0.0, 0.5, seed))
-        for large in (0, np.inf):
-            monkeypatch.setattr(fast, "LARGE_PILOT", large)
-            optimum = fast.fit_exactly(likelihood, 0.0).coef
-            errors.append(np.linalg.norm(starts[-1] - optimum))
-    assert sum(errors[::2]) < 0.75 * sum(errors[1::2])
+@pytest.mark.parametrize("strata", [None, np.arange(ROWS) % 100, np.arange(ROWS) // 2], ids=["none", "many", "pairs"])
+@pytest.mark.parametrize("rare", ["ones", "zeros", "difference", "outliers"])
+def test_the_pilot_keeps_the_rows_that_are_unlike_the_others(rare, strata):
+    marked = np.isin(np.arange(ROWS), [7, 4001, 9998])
+    tailed = np.random.default_rng(1).lognormal(0, 1.5, ROWS)
+    column = {"ones": marked, "zeros": ~marked, "difference": X[:, 0] + marked, "outliers": tailed + 1e3 * marked}[rare]
+    chosen, (*_, weights) = subsample(matrices.RowMajor(with_column(column)), TIME, EVENT, strata, None)
+    assert marked[chosen].sum() == 3
+    assert len(chosen) < ROWS / 4
+    assert np.average(EVENT[chosen], weights=weights) == pytest.approx(EVENT.mean(), abs=0.06)
 
 
 @pytest.mark.parametrize(
@@ -182,51 +188,85 @@ def test_heavy_ties_are_sorted_in_one_step_unless_two_times_share_a_cell(count, 
 
 
 FIRST = np.arange(ROWS) == np.argmin(np.where(EVENT, TIME, np.inf))
+
+
+def with_effect(column, effect):
+    return {"x": with_column(column), "time": TIME * np.exp(-effect * column / 1.5)}
+
+
+# Each with the most exact Hessians of all the rows that it may take without a ridge.
 COHORTS = {
-    "plain": (True, {}),
-    "heavy ties": (True, {"time": np.ceil(2 * TIME), "efron": True}),
-    "few strata and weights": (True, {"strata": RNG.integers(3, size=ROWS), "weights": RNG.uniform(0.1, 3, ROWS)}),
-    "a hundred strata": (True, {"strata": np.arange(ROWS) % 100}),
-    "matched pairs": (True, {"strata": np.arange(ROWS) // 2}),
-    "separate columns": (True, {"x": stored(X + np.array([0, 20, 1e6, 0]), "columns"), "strata": np.arange(ROWS) % 3}),
-    "some columns": (True, {"x": stored(X, "some columns")}),
-    "uncentred": (True, {"x": X + 1e6}),
-    "off-centre": (True, {"x": X + 50}),
-    "collinear": (True, {"x": with_column(X[:, 0] - X[:, 1])}),
-    "rare column": (None, {"x": with_column(np.isin(np.arange(ROWS), np.flatnonzero(EVENT)[[101, 1001, 2003]]))}),
-    "extreme value": (None, {"x": with_column(-np.log(TIME) / 9 + RNG.normal(size=ROWS) + 1e5 * FIRST)}),
-    "separation": (False, {"x": with_column(~EVENT & (RNG.random(ROWS) < 0.2))}),
+    "plain": (1, {}),
+    "heavy ties": (1, {"time": np.ceil(2 * TIME), "efron": True}),
+    "few strata and weights": (1, {"strata": RNG.integers(3, size=ROWS), "weights": RNG.uniform(0.1, 3, ROWS)}),
+    "a hundred strata": (1, {"strata": np.arange(ROWS) % 100}),
+    "matched pairs": (2, {"strata": np.arange(ROWS) // 2}),
+    "separate columns": (1, {"x": stored(X + np.array([0, 20, 1e6, 0]), "columns"), "strata": np.arange(ROWS) % 3}),
+    "some columns": (1, {"x": stored(X, "some columns")}),
+    "uncentred": (1, {"x": X + 1e6}),
+    "off-centre": (1, {"x": X + 50}),
+    "collinear": (1, {"x": with_column(X[:, 0] - X[:, 1])}),
+    "rare column": (2, {"x": with_column(np.isin(np.arange(ROWS), np.flatnonzero(EVENT)[[101, 1001, 2003]]))}),
+    "log-normal": (2, with_effect(RNG.lognormal(0, 1.5, ROWS), 0.1)),
+    "strong effects": (2, with_effect(X[:, 0] ** 2 + X[:, 1] * X[:, 2], 3)),
+    "extreme value": (20, {"x": with_column(-np.log(TIME) / 9 + RNG.normal(size=ROWS) + 1e5 * FIRST)}),
+    "extreme value at the end": (
+        20,
+        {"x": with_column(-np.log(TIME) / 9 + RNG.normal(size=ROWS) + 1e5 * (TIME.max() == TIME))},
+    ),
+    "separation": (3, {"x": with_column(~EVENT & (RNG.random(ROWS) < 0.2))}),
 }
 
 
 @pytest.mark.parametrize("name", COHORTS)
 @pytest.mark.parametrize("ridge", [0.0, 0.01])
-def test_both_paths_give_one_fit(name, ridge, monkeypatch):
-    expect_fast, changes = COHORTS[name]
-    likelihood, careful_calls = CohortLikelihood(**{"x": X, "time": TIME, "event": EVENT} | changes), []
-    expected = fit_carefully(likelihood, ridge)
-    monkeypatch.setattr(fast, "fit_carefully", lambda *arguments: careful_calls.append(1) or fit_carefully(*arguments))
+def test_a_large_fit_is_newtons_from_zero_with_few_hessians(name, ridge):
+    most, changes = COHORTS[name]
+    columns, hessians = {"x": X, "time": TIME, "event": EVENT} | changes, []
+    likelihood, expected = BinnedLikelihood(**columns), fit_from_zero(CohortLikelihood(**columns), ridge)
+
+    def counted(beta, *, hessian=True, evaluate=likelihood.evaluate):
+        hessians.append(hessian)
+        return evaluate(beta, hessian=hessian)
+
+    likelihood.evaluate = counted
     fit = fast.fit_exactly(likelihood, ridge)
     jumps = likelihood.baseline(fit.coef).log_jumps
-    assert expect_fast is None or ridge or expect_fast == (not careful_calls)
-    np.testing.assert_allclose(fit.coef, expected.coef, rtol=1e-9, atol=1e-10)
-    np.testing.assert_allclose(np.diag(fit.covariance), np.diag(expected.covariance), rtol=1e-8)
+    assert ridge or sum(hessians) <= most
+    assert (list(fit.kept), list(fit.diverging)) == (list(expected.kept), list(expected.diverging))
+    assert (fit.certificate is None) == (expected.certificate is None)
+    # A coefficient on its way to infinity stops anywhere.
+    finite = ~expected.diverging
+    np.testing.assert_allclose(fit.coef[finite], expected.coef[finite], rtol=1e-9, atol=1e-10)
+    np.testing.assert_allclose(np.diag(fit.covariance)[finite], np.diag(expected.covariance)[finite], rtol=1e-8)
     assert (fit.log_likelihood, fit.null_log_likelihood) == pytest.approx(
         (expected.log_likelihood, expected.null_log_likelihood), rel=1e-12
     )
-    assert (list(fit.kept), list(fit.diverging)) == (list(expected.kept), list(expected.diverging))
-    assert (fit.certificate is None) == (expected.certificate is None)
     np.testing.assert_allclose(jumps, likelihood.sorted.loss(fit.coef)[2].log_hazards, rtol=0, atol=1e-7)
     if fit.certificate is not None:
         assert np.linalg.norm(fit.coef - expected.coef) <= fit.certificate.distance + expected.certificate.distance
 
 
+def test_a_column_that_is_redundant_in_the_pilot_alone_is_kept():
+    columns = with_column(X[:, 0] + 3e-3 * (np.arange(ROWS) == np.flatnonzero(EVENT)[101])), TIME, EVENT
+    likelihood = BinnedLikelihood(*columns)
+    assert not start_at_zero(likelihood.pilot(), 0.0)[0].kept.all()
+    fit, expected = fast.fit_exactly(likelihood, 0.0), fit_from_zero(CohortLikelihood(*columns), 0.0)
+    assert fit.kept.all()
+    assert np.linalg.norm(fit.coef - expected.coef) <= fit.certificate.distance + expected.certificate.distance < 0.01
+
+
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("effect", [0.05, 0.5])
-def test_a_heavy_tail_that_the_pilot_misses_causes_no_overflow(seed, effect):
+def test_a_heavy_tail_that_the_pilot_misses_causes_no_overflow(seed, effect, monkeypatch):
+    monkeypatch.setattr(pilot, "_leverages", lambda x, sample: None)
     column = np.random.default_rng(seed).lognormal(0, 3, ROWS)
-    likelihood = CohortLikelihood(with_column(column), TIME * np.exp(-np.minimum(effect * column, 9)), EVENT)
-    np.testing.assert_allclose(fast.fit_exactly(likelihood, 0.0).coef, fit_carefully(likelihood, 0.0).coef, rtol=1e-8)
+    columns = with_column(column), TIME * np.exp(-np.minimum(effect * column, 9)), EVENT
+    np.testing.assert_allclose(
+        fast.fit_exactly(BinnedLikelihood(*columns), 0.0).coef,
+        fit_from_zero(CohortLikelihood(*columns), 0.0).coef,
+        rtol=1e-8,
+    )
 
 
 @pytest.mark.parametrize("distance", [1e-9, 1e-6, 1e-3])
@@ -252,7 +292,7 @@ def test_threads_change_no_digit(layout, cached, monkeypatch):
     fits = []
     for count in (1, 3):
         with threads(count):
-            fits.append(fast.fit_exactly(CohortLikelihood(stored(X, layout), TIME, EVENT), 0.0))
+            fits.append(fast.fit_exactly(BinnedLikelihood(stored(X, layout), TIME, EVENT), 0.0))
     np.testing.assert_equal(*map(vars, fits))
 
 

@@ -9,7 +9,7 @@ from coxcert import Reference
 from coxcert.checks.strategies import cohort_arrays
 from coxcert.cohorts.synthetic import simulate
 from coxcert.solver.fitting import fast
-from coxcert.solver.fitting.exact import fit_carefully
+from coxcert.solver.fitting.exact import fit_from_zero
 from coxcert.solver.fitting.intervals import cover, laws
 from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
 from coxcert.solver.fitting.likelihood import CohortLikelihood
@@ -114,8 +114,8 @@ def test_a_large_cohort_cut_into_pieces_has_its_own_fit_by_the_fast_path(efron, 
     x, time, event = simulate(9000, 3, 0.5, 0.3, 0)
     time, strata = np.ceil(time * 3000) if efron else time, np.arange(9000) % 3
     cut = time * np.random.default_rng(0).uniform(0.1, 0.9, 9000)
-    whole = fit_carefully(CohortLikelihood(x, time, event, strata, efron=efron), 0.0)
-    monkeypatch.setattr(fast, "fit_carefully", None)
+    whole = fit_from_zero(CohortLikelihood(x, time, event, strata, efron=efron), 0.0)
+    monkeypatch.setattr(fast, "fit_from_zero", None)
     pieces = (np.vstack([x, x]), np.append(cut, time), np.append(0 * event, event) > 0, np.append(strata, strata))
     fit = fast.fit_exactly(IntervalLikelihood(*pieces, entry=np.append(0 * cut - 1, cut), efron=efron), 0.0)
     np.testing.assert_allclose(fit.coef, whole.coef, rtol=1e-7)

@@ -12,9 +12,11 @@ from scipy.stats import kendalltau
 
 from coxcert.checks.conformance.agreement import writable_cohorts
 from coxcert.checks.conformance.bridge import solver_risk_sets
+from coxcert.solver.curvature import Curvature
 from coxcert.solver.fitting import sweep
+from coxcert.solver.fitting.binned import BinnedLikelihood
 from coxcert.solver.fitting.blocks import Block, Columns
-from coxcert.solver.fitting.certificate import Curvature, certify
+from coxcert.solver.fitting.certificate import certify
 from coxcert.solver.fitting.concordance import concordance
 from coxcert.solver.fitting.exact import start_at_zero
 from coxcert.solver.fitting.fast import fit_exactly
@@ -95,7 +97,7 @@ def test_every_pass_has_the_same_sizes_reach_and_null_loss(seed, block_size):
     blocks = [Block(filled.take(cut), efron) for cut in cuts]
     whole = CohortLikelihood(*cohort, efron=efron)
     parts = PartitionedLikelihood(lambda functions: list(map(call, functions, blocks)), 5, 40, efron, None)
-    fresh, used, stale = (whole.quickest() for _ in range(3))
+    fresh, used, stale = (BinnedLikelihood(*cohort, efron=efron) for _ in range(3))
     used.evaluate(beta, hessian=False)
     stale.evaluate(2 * beta, hessian=False)
     transform, null = rng.normal(size=(2, 2)), textbook(*cohort, 0 * beta, efron)[0]

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...solver.arrays import Floats
-from ...solver.fitting.certificate import Curvature
+from ...solver.curvature import Curvature
 from ...solver.fitting.exact import Fit
 from ...solver.groups import Groups, group
 from ...solver.objectives import exact_objective, grouped_objective

@@ -6,7 +6,7 @@ digits, the cohort's own pass is used instead.
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,13 +23,17 @@ from ..arrays import (
     weighted_gram,
     weighted_sum,
 )
+from ..curvature import Curvature, independent_columns
 from .groups import MAX_STRATA, Groups
-from .interface import InMemory, Likelihood, Sizes
+from .interface import Sizes
+from .likelihood import CohortLikelihood
 from .matrices import Bins
 from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
-LARGEST_MASS, LARGEST_MASS_WITH_STRATA, LARGEST_CANCELLATION = 1e50, 1e8, 100.0
+LARGEST_MASS, LARGEST_MASS_WITH_STRATA, LARGEST_CANCELLATION = 1e120, 1e8, 100.0
+# Among columns that are more collinear than this, the certificate needs every digit of the Hessian.
+LEAST_CURVATURE = 1e-6
 # Below this, float32 would lose its digits.
 TINY = 1e-25
 
@@ -42,11 +46,11 @@ class _Binned(NamedTuple):
     swept: Sweep
 
 
-class BinnedLikelihood:
-    def __init__(self, cohort: InMemory) -> None:
-        self.cohort, layout = cohort, cohort.layout
-        self.rows, self.total_weight, self.magnitudes = cohort.rows, cohort.total_weight, cohort.magnitudes
-        self._efron = cohort.efron and len(layout.tied_times) > 0
+class BinnedLikelihood(CohortLikelihood):
+    def __init__(self, *cohort: Any, **options: Any) -> None:
+        super().__init__(*cohort, **options)
+        layout = self.layout
+        self._efron = self.efron and len(layout.tied_times) > 0
         begins = np.zeros(self.rows + 1, dtype=bool)
         # No bin is longer than a run, so that its sum rounds no worse than any other.
         begins[:: run_length(self.rows)] = begins[layout.ends] = begins[layout.strata_starts] = begins[-1] = True
@@ -63,38 +67,32 @@ class BinnedLikelihood:
         # Each bin's weight of events, and 0 where no risk set ends with it.
         self._deaths = np.zeros(self._count)
         self._deaths[self._layout.ends - 1] = layout.death_weights
-        self._event_sum = cohort.event_mean * self.total_weight
+        self._event_sum = self.event_mean * self.total_weight
         self._risks, self._mixture = np.empty(self.rows), np.empty(self.rows)
         self._found: _Binned | None = None
         self._mixed_at: Floats = np.empty(0)
-
-    def reach(self, transform: Floats) -> float:
-        return self.cohort.reach(transform)
+        # Once a Hessian has needed the careful pass, the later ones take it at once.
+        self._is_careful = False
 
     def sizes(self, beta: Floats) -> Sizes:
         """Upper bounds, by Cauchy-Schwarz and Minkowski from the columns' lengths: a third of the exact sums' cost."""
-        if self._found is None or not np.array_equal(self._mixed_at, beta):
-            return self.cohort.sizes(beta)._replace(cancellation=LARGEST_CANCELLATION)
+        cancellation = 1.0 if self._is_careful else LARGEST_CANCELLATION
+        if self._is_careful or self._found is None or not np.array_equal(self._mixed_at, beta):
+            return super().sizes(beta)._replace(cancellation=cancellation)
         # The certificate follows a pass, which left each row's expected events behind.
-        weights, lengths = self._mixture + self.cohort.observed, self.cohort.matrix.lengths
+        weights, lengths = self._mixture + self.observed, self.matrix.lengths
         predictors = float(weights.max() * (lengths @ np.abs(beta)) ** 2)
-        return Sizes(np.sqrt(weights @ weights) * lengths, predictors, float(lengths.max()), LARGEST_CANCELLATION)
-
-    def pilot(self) -> Likelihood | None:
-        return self.cohort.pilot()
-
-    def quickest(self) -> Likelihood:
-        return self
+        return Sizes(np.sqrt(weights @ weights) * lengths, predictors, float(lengths.max()), cancellation)
 
     def _weigh(self, beta: Floats, part: slice) -> None:
         own = self._risks[part]
         if beta.any():
-            self.cohort.matrix.times(part, beta, own)
+            self.matrix.times(part, beta, own)
             np.exp(own, out=own)
         else:
             own.fill(1)
-        if self.cohort.weights is not None:
-            own *= self.cohort.weights[part]
+        if self.weights is not None:
+            own *= self.weights[part]
 
     def _sweep(self, risks: Floats) -> _Binned | None:
         masses, layout = np.bincount(self._bin, risks, self._count).astype(float, copy=False), self._layout
@@ -115,12 +113,12 @@ class BinnedLikelihood:
         if not np.array_equal(self._mixed_at, beta):
             # The last pass's arrays go first, to make room.
             self._found, self._mixed_at = None, beta.copy()
-            self.cohort.forget()
+            self._last = None
             with np.errstate(all="ignore"):
-                self.cohort.matrix.for_parts(partial(self._weigh, beta))
+                self.matrix.for_parts(partial(self._weigh, beta))
             self._found = found = self._sweep(self._risks)
             if found is not None:
-                self.cohort.matrix.for_parts(partial(self._mix, found.swept.mixture))
+                self.matrix.for_parts(partial(self._mix, found.swept.mixture))
         return self._found
 
     def _mix(self, hazards: Floats, part: slice) -> None:
@@ -131,26 +129,25 @@ class BinnedLikelihood:
         return float(np.sum(self._layout.death_weights * swept.log_denominators) - self._event_sum @ beta)
 
     def null_value(self) -> float:
-        if self.cohort.weights is None:
-            return self.cohort.layout.unweighted_null_loss(self.cohort.efron)
-        found = self._sweep(self.cohort.weights)
-        return self.cohort.null_value() if found is None else self._value(np.zeros(len(self.magnitudes)), found.swept)
+        if self.weights is None:
+            return self.layout.unweighted_null_loss(self.efron)
+        found = self._sweep(self.weights)
+        return super().null_value() if found is None else self._value(np.zeros(len(self.magnitudes)), found.swept)
 
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
-        if (found := self._pass_at(beta)) is None:
-            return self.cohort.evaluate(beta, hessian=hessian)
-        expected, curvature = (
-            self._moments(found) if hessian else (self.cohort.matrix.weighted_sum(self._mixture), NO_HESSIAN)
-        )
-        if curvature is None:
-            self._found = None
-            return self.cohort.evaluate(beta)
-        self.cohort.remember(beta, found.swept.log_hazards, curvature)
-        return Evaluation(self._value(beta, found.swept), expected - self._event_sum, curvature)
+        if not (hessian and self._is_careful) and (found := self._pass_at(beta)) is not None:
+            expected, curvature = (
+                self._moments(found) if hessian else (self.matrix.weighted_sum(self._mixture), NO_HESSIAN)
+            )
+            if curvature is not None:
+                self.remember(beta, found.swept.log_hazards, curvature)
+                return Evaluation(self._value(beta, found.swept), expected - self._event_sum, curvature)
+        self._is_careful |= hessian
+        return super().evaluate(beta, hessian=hessian)
 
     def evaluate_roughly(self, beta: Floats) -> Evaluation | None:
         """In float32 and with grouped risk sets, where that is cheap. Its Hessian gains three digits a step."""
-        matrix, strata = self.cohort.matrix, self._layout.strata_starts
+        matrix, strata = self.matrix, self._layout.strata_starts
         if matrix.shape[1] > NARROW or len(strata) > MAX_STRATA or (found := self._pass_at(beta)) is None:
             return None
         groups = Groups(self._count, strata)
@@ -168,8 +165,8 @@ class BinnedLikelihood:
         lasts, before = layout.ends[swept.tied] - 1, layout.firsts[swept.tied] - 1
         between, (first, carried, open_mean) = np.zeros((columns, columns)), np.zeros((3, columns))
         step = long_rows(columns)
-        pieces = self.cohort.matrix.sums_by_bin(self._risks, self._bins)
-        second = self.cohort.matrix.weighted_gram(self._mixture)
+        pieces = self.matrix.sums_by_bin(self._risks, self._bins)
+        second = self.matrix.weighted_gram(self._mixture)
         for sums in (piece[part] for piece in pieces for part in slices(len(piece), step)):
             own = slice(begin, begin + len(sums))
             first += weighted_sum(swept.mixture[own], sums)
@@ -184,4 +181,7 @@ class BinnedLikelihood:
                 between -= spread
             carried, begin = sums[-1], own.stop
         hessian = second - between
-        return first, hessian if (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all() else None
+        if not (np.isfinite(hessian).all() and (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all()):
+            return first, None
+        kept = independent_columns(hessian, np.zeros(1))
+        return first, hessian if kept.any() and Curvature(hessian[np.ix_(kept, kept)]).least > LEAST_CURVATURE else None

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Evaluation, Floats
+from ..curvature import EPS, Curvature
 from .interface import Likelihood, Sizes
 
 # With R * n below this, a smaller R would improve the bounds by under a thousandth.
 NEGLIGIBLE_LEVEL = 1e-3
-EPS = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
@@ -21,27 +21,6 @@ class Certificate:
     distance: float
     gap: float
     standard_errors: float
-
-
-class Curvature:
-    """A Hessian, factored on the scale of its own diagonal so that the columns' units do not matter."""
-
-    def __init__(self, hessian: Floats) -> None:
-        scales = np.sqrt(np.maximum(np.diag(hessian), 1e-290))
-        values, axes = np.linalg.eigh(hessian / np.outer(scales, scales))
-        self.least = float(values[0])
-        # `root @ root.T` is the inverse Hessian, so `v @ root` has the length of v in the inverse norm.
-        self.root: Floats = axes / np.sqrt(np.maximum(values, EPS)) / scales[:, None]
-
-    @property
-    def inverse(self) -> Floats:
-        return self.root @ self.root.T
-
-    def solve(self, vector: Floats) -> Floats:
-        return np.asarray(self.root @ (self.root.T @ vector))
-
-    def norm(self, vector: Floats) -> float:
-        return float(np.linalg.norm(vector @ self.root))
 
 
 def rounding(likelihood: Likelihood) -> float:

@@ -1,103 +1,107 @@
-"""The fast path of a large fit: start from a subsample's fit, take quasi-Newton passes, and end with one Hessian.
+"""The exact fit of any cohort. A large one starts from a subsample's fit, and takes cheap passes while those gain much.
 
-It returns only a certified fit. At any sign of trouble it gives way to the careful path, which starts from zero.
+Whatever point they reach, Newton's method goes on from it. So a hard cohort costs more passes, and never a new start.
 """
 
+from contextlib import suppress
+
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from ..arrays import Floats
-from .binned import BinnedLikelihood
-from .certificate import Curvature
-from .exact import Fit, NoInformation, as_fit, fit_carefully, independent_columns, newton, start_at_zero
+from ..curvature import Curvature
+from .exact import STALLED, Fit, NoInformation, as_fit, fit_from_zero, informative_columns, newton, start_at_zero
 from .interface import FINAL, Likelihood
 from .objective import Objective, Point
 
 # The pilot's fit takes its last step from within this share of its sampling error, about sqrt(columns / rows).
-ROUGH = 0.5
-# Up to this variance of the linear predictor, the pilot's sampling error is like that at zero.
-MILD = 0.5
-# With fewer rows for each column, the start is too far off to spare a pass even without that error.
-LARGE_PILOT = 400
-# A first step that leaves more than this share of the gradient shows that the Hessian has changed on the way.
-SLOW = 0.03
-# A gradient this large, in the norm of the approximate Hessian, shows that to be singular.
-WILD = 1e4
+ROUGH = 0.3
+# A start that is worse than zero by this much for each event has met a row that the pilot missed.
+MISLED = 0.1
+# A longer step changes the Hessian by more than a quasi-Newton update can follow.
+LONG = 1e-3
+# A pass that leaves these shares of the decrement calls for a new rough Hessian, and for exact ones.
+SLOW, STUCK = 0.1, 0.5
+# A rough Hessian that is below the pilot's by this factor, in some direction, has cancelled there.
+IMPLAUSIBLE = 10
 MAX_PASSES = 25
 
 
 def fit_exactly(likelihood: Likelihood, ridge: float) -> Fit:
-    pilot = likelihood.pilot()
-    fit = None if pilot is None else _fit_quickly(likelihood, pilot, ridge)
-    return fit if fit is not None and fit.certificate is not None else fit_carefully(likelihood, ridge)
-
-
-def _fit_quickly(likelihood: Likelihood, pilot: Likelihood, ridge: float) -> Fit | None:
+    if (pilot := likelihood.pilot()) is None:
+        return fit_from_zero(likelihood, ridge)
     try:
-        small, origin, _ = start_at_zero(pilot.quickest(), ridge)
+        small, origin, _ = start_at_zero(pilot, ridge)
     except NoInformation:
-        return None
-    near = newton(small, origin, ROUGH * np.sqrt(len(origin.beta) / pilot.rows))
-    # A column that the pilot finds redundant may not be so among all the rows.
-    if not small.kept.all() and not np.array_equal(start_at_zero(likelihood, ridge)[0].kept, small.kept):
-        return None
-    likelihood = likelihood.quickest()
-    objective = Objective(likelihood, ridge, small.kept)
-    if pilot.rows >= LARGE_PILOT * len(near.beta):
-        near = _less_sampling_error(near, origin, objective)
+        return fit_from_zero(likelihood, ridge)
+    near = newton(small, origin, ROUGH * np.sqrt(len(origin.beta) / pilot.rows), pilot)
+    objective, null_value = Objective(likelihood, ridge, small.kept), likelihood.null_value()
+    objective.origin = Point(origin.beta, origin.objective._replace(value=null_value / likelihood.total_weight))
     with np.errstate(over="ignore", invalid="ignore"):
-        here = _quasi_newton(objective, near.beta + small.step(near), near.objective.hessian)
-    if here is None or (ridge == 0 and not independent_columns(here.objective.hessian, np.zeros(1)).all()):
-        return None
-    here = newton(objective, here, FINAL)
-    if Curvature(here.objective.hessian).norm(here.objective.gradient) > FINAL:
-        return None
+        here = _quasi_newton(objective, small, near.beta + small.step(near))
+    if ridge == 0 and not np.array_equal(informative_columns(likelihood, objective.last_pass), small.kept):
+        # The pilot has misjudged a column, or its curvature has vanished on the way to infinity.
+        objective = start_at_zero(likelihood, ridge)[0]
+        if not np.array_equal(objective.kept, small.kept):
+            here = objective.at(small.widened(here.beta)[objective.kept])
+    here = newton(objective, here, FINAL, pilot)
+    if objective.lengths(here, objective.step(here), pilot)[1] > FINAL:
+        return as_fit(objective, here, null_value)
     # One last Newton step squares the error. It is so short that the certificate can do without a pass after it.
-    return as_fit(objective, here, likelihood.null_value(), last_step=True)
+    fit = as_fit(objective, here, null_value, last_step=True)
+    return fit if fit.certificate is not None else as_fit(objective, newton(objective, here), null_value)
 
 
-def _less_sampling_error(near: Point, origin: Point, whole: Objective) -> Point:
-    """The pilot's gradient errs at `near` much as it does at zero, where that of all the rows costs half a pass."""
-    if not isinstance(whole.likelihood, BinnedLikelihood) or near.beta @ origin.objective.hessian @ near.beta > MILD:
-        return near
-    error = origin.objective.gradient - whole.at(origin.beta, hessian=False).objective.gradient
-    return Point(near.beta, near.objective._replace(gradient=near.objective.gradient - error))
-
-
-def _roughly(objective: Objective, beta: Floats) -> Point | None:
-    if not isinstance(objective.likelihood, BinnedLikelihood):
-        return None
-    found = objective.likelihood.evaluate_roughly(objective.widened(beta))
-    return None if found is None else objective.penalised(beta, found)
-
-
-def _quasi_newton(objective: Objective, beta: Floats, hessian: Floats) -> Point | None:
-    """BFGS, from the grouped Hessian or else the given one. The pass that is expected to be last has its own."""
-    rough, previous = _roughly(objective, beta), 0.0
-    here = rough or objective.at(beta, hessian=False)
-    inverse = Curvature(hessian if rough is None else rough.objective.hessian).inverse
+def _quasi_newton(objective: Objective, small: Objective, beta: Floats) -> Point:
+    """Passes without the exact Hessian. The result, which is expected to be final, has it."""
+    assert objective.origin is not None
+    guide = small.at(beta).objective.hessian
+    here = _roughly(objective, beta, guide) or objective.at(beta, hessian=False).with_hessian(guide)
+    if not here.objective.value <= objective.origin.objective.value + MISLED:
+        return objective.at(0 * beta)
+    previous = np.inf
     for passes in range(MAX_PASSES):
-        step = -inverse @ here.objective.gradient
-        decrement = float(np.sqrt(abs(step @ here.objective.gradient)))
-        if not decrement < WILD:
-            return None
-        # So quick an arrival shows that the Hessian hardly changes. Otherwise the covariance gains from one more step.
-        if decrement <= FINAL and passes <= 2:
+        decrement, length = objective.lengths(here, step := objective.step(here), small.likelihood)
+        if decrement > SLOW * max(previous, LONG):
+            here = _roughly(objective, here.beta, guide) or here
+            decrement, length = objective.lengths(here, step := objective.step(here), small.likelihood)
+        if length <= FINAL or (decrement > STUCK * previous and (decrement < STALLED or passes > 5)):
             break
-        last = decrement <= FINAL or 2 * decrement**2 <= FINAL * previous
-        there = objective.at(here.beta + step, hessian=last)
-        if not objective.is_no_worse(there, here):
-            return None
-        if last:
+        is_last = passes > 0 and 2 * length * decrement <= FINAL * previous
+        if (there := objective.along(here, step, hessian=is_last)) is None:
+            break
+        if is_last:
             return there
-        gradient = there.objective.gradient
-        change = gradient - here.objective.gradient
-        is_stale = passes == 0 and gradient @ inverse @ gradient > (SLOW * decrement) ** 2
-        if is_stale and (rough := _roughly(objective, there.beta)) is not None:
-            inverse = Curvature(rough.objective.hessian).inverse
-        elif (bend := float(change @ step)) > 0:
-            pulled = inverse @ change / bend
-            inverse += (
-                (1 + change @ pulled) / bend * np.outer(step, step) - np.outer(step, pulled) - np.outer(pulled, step)
-            )
-        here, previous = there, decrement
+        if length > LONG:
+            before, guide = guide, small.at(there.beta).objective.hessian
+            hessian = _changed_alike(here.objective.hessian, before, guide)
+        else:
+            hessian = _bfgs(here, there)
+        here, previous = there.with_hessian(hessian), decrement
     return objective.at(here.beta)
+
+
+def _roughly(objective: Objective, beta: Floats, guide: Floats) -> Point | None:
+    if (total := objective.likelihood.evaluate_roughly(objective.widened(beta))) is None:
+        return None
+    found = objective.penalised(beta, total)
+    is_plausible = Curvature(found.objective.hessian - guide / IMPLAUSIBLE).least > 0
+    return found if is_plausible else found.with_hessian(guide)
+
+
+def _changed_alike(hessian: Floats, before: Floats, after: Floats) -> Floats:
+    """The `hessian` under the map that takes `before` to `after`: it changes as the pilot's does."""
+    with suppress(np.linalg.LinAlgError):
+        old, new = np.linalg.cholesky(before), np.linalg.cholesky(after)
+        change = solve_triangular(old.T, new.T, check_finite=False)
+        return np.asarray(change.T @ hessian @ change)
+    return hessian
+
+
+def _bfgs(here: Point, there: Point) -> Floats:
+    step, change = there.beta - here.beta, there.objective.gradient - here.objective.gradient
+    expected = here.objective.hessian @ step
+    if not min(change @ step, expected @ step) > 0:
+        return here.objective.hessian
+    gained, lost = np.outer(change, change) / (change @ step), np.outer(expected, expected) / (expected @ step)
+    return np.asarray(here.objective.hessian + gained - lost)

@@ -6,7 +6,7 @@ from ..arrays import Floats, Ints, segment_lengths, segmented_cumsum, weighted_g
 from .sweep import Sweep
 
 # There are about this many groups, and more for each stratum, up to a limit.
-GROUPS, GROUPS_IN_A_STRATUM, MAX_GROUPS = 256, 32, 4096
+GROUPS, GROUPS_IN_A_STRATUM, LATE_GROUPS, MAX_GROUPS = 256, 32, 128, 4096
 # With more strata, the groups cost as much as the passes that they save.
 MAX_STRATA = 1500
 
@@ -18,7 +18,10 @@ class Groups:
         step = -(-bins // min(GROUPS + GROUPS_IN_A_STRATUM * len(strata), MAX_GROUPS))
         # The smallest risk sets differ most, so the groups begin with single bins, and double.
         early = strata[:, None] + (1 << np.arange(step.bit_length() + 1)) - 1
-        self._firsts = np.union1d(early[early < bins], np.arange(0, bins, step))
+        # In the largest, the hazard is still small and grows by large factors, and the riskiest rows leave.
+        late = np.append(strata[1:], bins)[:, None] - np.geomspace(1, 8 * step, 2 + LATE_GROUPS // len(strata))
+        edges = np.concatenate([early.ravel(), late.astype(int).ravel(), np.arange(0, bins, step)])
+        self._firsts = np.unique(edges[(edges >= 0) & (edges < bins)])
         self._lengths, self._strata = segment_lengths(self._firsts, bins), self._firsts.searchsorted(strata)
         self.count = len(self._firsts)
         self.of_bin = np.repeat(np.arange(self.count, dtype=np.int32), self._lengths)

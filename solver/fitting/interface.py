@@ -2,9 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from ..arrays import Bools, Evaluation, Floats
-from .layout import Layout
-from .matrices import Matrix
+from ..arrays import Evaluation, Floats
 
 # The length of a Newton step, in the Hessian's norm, that is too short to change anything but the coefficients.
 FINAL = 1e-8
@@ -42,6 +40,10 @@ class Likelihood(Protocol):
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
         """Summed over the events, with no penalty."""
 
+    def evaluate_roughly(self, beta: Floats) -> Evaluation | None:
+        """The same with a Hessian that is good to a few digits, where that costs much less."""
+        return None
+
     def null_value(self) -> float:
         """The value at zero."""
 
@@ -53,29 +55,3 @@ class Likelihood(Protocol):
 
     def pilot(self) -> "Likelihood | None":
         """A weighted subsample, whose fit is a good start."""
-
-    def quickest(self) -> "Likelihood":
-        """The same likelihood, by the pass that costs least near a well-behaved optimum."""
-
-
-class InMemory(Likelihood, Protocol):
-    """A cohort whose rows another pass can read in place."""
-
-    matrix: Matrix
-    layout: Layout
-    weights: Floats | None
-    efron: bool
-
-    @property
-    def observed(self) -> Floats | Bools:
-        """Each row's weight if it is an event, and otherwise 0."""
-
-    @property
-    def event_mean(self) -> Floats:
-        """The events' weighted mean row."""
-
-    def remember(self, beta: Floats, log_hazards: Floats, hessian: Floats) -> None:
-        """Keep a pass's jumps of the baseline hazard."""
-
-    def forget(self) -> None:
-        """Free them."""

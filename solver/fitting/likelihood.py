@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, block_rows, slices
 from .baseline import Baseline
-from .binned import BinnedLikelihood
-from .interface import FINAL, Sizes
+from .interface import FINAL, Likelihood, Sizes
 from .layout import Layout, arrange
 from .matrices import Matrix, as_matrix
 from .pilot import subsample
@@ -33,7 +32,7 @@ def largest_norm(x: Floats | Matrix, centre: Floats, transform: Floats) -> float
     return float(np.sqrt(largest))
 
 
-class CohortLikelihood:
+class CohortLikelihood(Likelihood):
     """A cohort in memory."""
 
     def __init__(
@@ -85,9 +84,6 @@ class CohortLikelihood:
         """
         self._last = beta.copy(), log_hazards, hessian
 
-    def forget(self) -> None:
-        self._last = None
-
     def _log_hazards(self, beta: Floats) -> Floats:
         if self._last is not None:
             last, log_hazards, hessian = self._last
@@ -108,10 +104,7 @@ class CohortLikelihood:
 
     def pilot(self) -> "CohortLikelihood | None":
         found = subsample(self.matrix, self._time, self._event, self._strata, self.weights)
-        return None if found is None else CohortLikelihood(*found[1], efron=self.efron)
-
-    def quickest(self) -> BinnedLikelihood:
-        return BinnedLikelihood(self)
+        return None if found is None else type(self)(*found[1], efron=self.efron)
 
     def baseline(self, beta: Floats) -> Baseline:
         log_hazards = self._log_hazards(beta)

@@ -70,9 +70,9 @@ class Matrix(ABC):
     @abstractmethod
     def rows(self, chosen: Ints | slice, dtype: type = float) -> Floats: ...
 
-    @abstractmethod
     def is_worth_centring(self, centre: Floats, spread: Floats) -> Bools:
-        """The columns that are far enough from zero to pay for the copy."""
+        """The columns so far from zero that the binned pass's Hessian would cancel. They cost a copy."""
+        return np.abs(centre) > 8 * spread
 
     @abstractmethod
     def minus(self, offset: Floats) -> "Matrix": ...
@@ -156,7 +156,7 @@ class RowMajor(Matrix):
 
     def is_worth_centring(self, centre: Floats, spread: Floats) -> Bools:
         """A memory-mapped array is never copied; the certificate's allowance for rounding grows instead."""
-        return (np.abs(centre) > 100 * spread) & (not isinstance(self._array, np.memmap))
+        return super().is_worth_centring(centre, spread) & (not isinstance(self._array, np.memmap))
 
     def minus(self, offset: Floats) -> Matrix:
         return RowMajor(self._own(self._array) - offset)
@@ -228,10 +228,6 @@ class ColumnMajor(Matrix):
         for own, block in self._blocks(chosen, dtype):
             rows[own] = block.T
         return rows
-
-    def is_worth_centring(self, centre: Floats, spread: Floats) -> Bools:
-        """One column is cheap to copy, and then does not make the fast path's Hessian cancel."""
-        return np.abs(centre) > 8 * spread
 
     def minus(self, offset: Floats) -> Matrix:
         return ColumnMajor([column - own if own else column for column, own in zip(self._columns, offset, strict=True)])

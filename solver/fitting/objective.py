@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats
-from .certificate import Curvature
+from ..curvature import Curvature
 from .interface import Likelihood
 
 # A step may be this many times as long as the way from zero, plus one, in the norm of the Hessian at zero.
 STRIDE = 4
+MAX_HALVINGS = 100
+# Among normal covariates, a step moves no row's predictor by more than this many times its decrement.
+USUAL_REACH = 8
 
 
 class Point(NamedTuple):
@@ -18,9 +21,14 @@ class Point(NamedTuple):
     beta: Floats
     objective: Evaluation
 
+    def with_hessian(self, hessian: Floats) -> "Point":
+        return Point(self.beta, self.objective._replace(hessian=hessian))
+
 
 class Objective:
-    """`origin` is its state at zero, where that has been computed."""
+    """`origin` is its state at zero, where that has been computed. `last_pass` has all the columns, and no ridge."""
+
+    last_pass: Evaluation
 
     def __init__(self, likelihood: Likelihood, ridge: float, kept: Bools) -> None:
         self.likelihood, self.ridge, self.kept = likelihood, ridge, kept
@@ -32,7 +40,8 @@ class Objective:
         return coef
 
     def at(self, beta: Floats, *, hessian: bool = True) -> Point:
-        return self.penalised(beta, self.likelihood.evaluate(self.widened(beta), hessian=hessian))
+        self.last_pass = self.likelihood.evaluate(self.widened(beta), hessian=hessian)
+        return self.penalised(beta, self.last_pass)
 
     def penalised_hessian(self, total: Floats) -> Floats:
         return total[np.ix_(self.kept, self.kept)] / self.likelihood.total_weight + self.ridge * np.eye(self.kept.sum())
@@ -52,6 +61,20 @@ class Objective:
         """Armijo's condition, with an allowance for the rounding of the values."""
         slope = here.objective.gradient @ (there.beta - here.beta)
         return bool(there.objective.value <= here.objective.value + 1e-4 * slope + self.rounding(here))
+
+    def along(self, here: Point, step: Floats, *, hessian: bool = True) -> Point | None:
+        """The end of the step, which is halved until it does no harm."""
+        for halvings in range(MAX_HALVINGS):
+            there = self.at(here.beta + step / 2**halvings, hessian=hessian)
+            if self.is_no_worse(there, here):
+                return there
+        return None
+
+    def lengths(self, here: Point, step: Floats, sample: Likelihood | None) -> tuple[float, float]:
+        """Newton's decrement; and the same, raised where the step moves a rare row of the `sample` much further."""
+        decrement = float(np.sqrt(abs(step @ here.objective.gradient)))
+        reach = 0.0 if sample is None else sample.reach(self.widened(step)[:, None])
+        return decrement, max(decrement, reach - USUAL_REACH * decrement)
 
     def step(self, here: Point) -> Floats:
         """Newton's step, damped where it is too long to trust.

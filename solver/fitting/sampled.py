@@ -12,13 +12,14 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..cox_sampling import cox_problem
+from ..curvature import Curvature
 from ..domains import Box
 from ..groups import group
 from ..prefixes import Prefixes
 from ..risk import RiskSets
 from ..softplus import softplus_weight
 from ..stochastic import Draws, Iteration, Schedule
-from .certificate import Curvature, certify
+from .certificate import certify
 from .exact import Fit, as_fit, start_at_zero
 from .likelihood import CohortLikelihood
 from .objective import Objective, Point

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Floats
-from .certificate import Curvature
+from ..curvature import Curvature
 from .objective import Objective, Point
 
 # The loss has nothing more to lose when a Newton step promises less than this.

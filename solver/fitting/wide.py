@@ -14,7 +14,7 @@ from scipy.linalg import qr
 from ..arrays import Floats
 from .certificate import Certificate, bounds, predictor_noise, rounding
 from .covariance import Factored
-from .exact import Fit, fit_carefully, start_at_zero
+from .exact import Fit, fit_from_zero, start_at_zero
 from .interface import Likelihood
 from .objective import Objective
 
@@ -28,7 +28,7 @@ def fit_wide(cohort: Likelihood, x: Floats, with_columns: Callable[[Floats], Lik
     by_size = np.argsort(-np.abs(centred).max(axis=0))
     axes, triangle, rows = qr(centred.T[by_size], mode="economic", pivoting=True, overwrite_a=True)
     basis = axes[np.argsort(by_size)]
-    small = fit_carefully(with_columns(np.ascontiguousarray(triangle.T[np.argsort(rows)])), ridge)
+    small = fit_from_zero(with_columns(np.ascontiguousarray(triangle.T[np.argsort(rows)])), ridge)
     assert not isinstance(small.covariance, Factored)
     coef, kept = basis @ small.coef, np.ones(len(basis), dtype=bool)
     return replace(
@@ -53,7 +53,7 @@ def _certify(objective: Objective, coef: Floats, radius: float) -> Certificate |
 def _fit_independent_columns(cohort: Likelihood, x: Floats, with_columns: Callable[[Floats], Likelihood]) -> Fit:
     """Most columns are redundant, and no later pass need carry them."""
     used = np.flatnonzero(start_at_zero(cohort, 0.0)[0].kept)
-    small = fit_carefully(with_columns(x.take(used, axis=1)), 0.0)
+    small = fit_from_zero(with_columns(x.take(used, axis=1)), 0.0)
     columns = x.shape[1]
     coef, (kept, diverging) = np.zeros(columns), np.zeros((2, columns), dtype=bool)
     coef[used], kept[used], diverging[used] = small.coef, small.kept, small.diverging

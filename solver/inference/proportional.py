@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..fitting.certificate import Curvature
+from ..curvature import Curvature
 from ..fitting.intervals.hazards import Hazards
 from ..fitting.intervals.likelihood import IntervalLikelihood
 from ..fitting.intervals.spans import risk_set_sizes

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..arrays import Floats
-from ..fitting.certificate import Curvature
+from ..curvature import Curvature
 from ..fitting.covariance import Covariance, Factored
 from ..fitting.exact import Fit
 from ..fitting.intervals.spans import risk_set_sizes

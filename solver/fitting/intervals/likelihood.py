@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_sum
 from ..baseline import Baseline
-from ..interface import Sizes
+from ..interface import Likelihood, Sizes
 from ..layout import arrange
 from ..likelihood import centre_and_spread, largest_norm
 from ..matrices import Matrix, as_matrix
@@ -14,7 +14,7 @@ from .hazards import LARGEST_CANCELLATION, Hazards
 from .spans import spans_of
 
 
-class IntervalLikelihood:
+class IntervalLikelihood(Likelihood):
     """Without `entry`, every row is at risk from the start. `x` is a centred copy, in the layout's order."""
 
     def __init__(
@@ -77,9 +77,6 @@ class IntervalLikelihood:
             return None
         chosen, own = found
         return IntervalLikelihood(*own, None if entry is None else entry[chosen], efron=self._efron)
-
-    def quickest(self) -> "IntervalLikelihood":
-        return self
 
     def baseline(self, beta: Floats) -> Baseline:
         return self.baseline_of(beta, self._expected_and_jumps(beta)[1])
