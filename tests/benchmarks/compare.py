@@ -8,15 +8,17 @@ import shutil
 import subprocess
 import tempfile
 import time
+import warnings
 from contextlib import suppress
 from importlib import import_module
 from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
+from shapes import SHAPES
 from threadpoolctl import threadpool_limits
 
-from coxcert import CoxPH
+from coxcert import CoxPH, FitWarning
 from coxcert.cohorts.datasets import load_cohort
 from coxcert.cohorts.synthetic import simulate
 
@@ -52,7 +54,7 @@ def r_coxph_fit(x, duration, event, ties):
         done = subprocess.run(["Rscript", "-e", R_PROGRAM, path, str(len(x)), ties], capture_output=True, text=True)
     if done.returncode:
         raise ImportError(done.stderr)
-    seconds, *coef = map(float, done.stdout.split())
+    seconds, *coef = map(float, done.stdout.replace("NA", "nan").split())
     return seconds, np.array(coef)
 
 
@@ -96,7 +98,8 @@ def side_by_side(title, cohort, ties="breslow"):
     for names in (FITS, *[QUICK] * 2):
         for name in names:
             if name not in SLOW or (len(cohort[0]) <= 100_000 and ties == "breslow"):
-                with suppress(ImportError):
+                # A peer may also refuse a cohort whose columns are collinear or separate the events.
+                with suppress(ImportError, *(() if name == "coxcert" else (ValueError, RuntimeError))):
                     found = FITS[name](*cohort, ties)
                     results[name] = min(results.get(name, found), found, key=itemgetter(0))
     seconds, coef = results["coxcert"]
@@ -132,11 +135,20 @@ def main():
         x, duration, event = load_cohort(name)
         side_by_side(name, (x, duration, event))
         side_by_side(f"{name}, Efron with times rounded up to 0.02", (x, np.ceil(50 * duration), event), "efron")
+    found = {
+        name: side_by_side(f"{name}, 300,000 rows", make(np.random.default_rng(0), 300_000))
+        for name, make in SHAPES.items()
+    }
+    print("\nShape: our seconds, over those of the normal cohort, and the fastest peer's over ours")
+    for name, times in found.items():
+        own, fastest = times["coxcert"], min((times[peer] for peer in times if peer != "coxcert"), default=np.nan)
+        print(f"  {name:16} {own:6.3f} {own / found['normal']['coxcert']:5.2f} {fastest / own:5.1f}")
     if target:
         sizes = (10_000, 30_000, 100_000, 300_000, 1_000_000)
         plot({rows: side_by_side(f"{rows:,} rows", simulate(rows, 20, 0.0, 0.3, 2701)) for rows in sizes}, target)
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", FitWarning)
     with threadpool_limits(1):
         main()
