@@ -1,6 +1,6 @@
 (** The tactic [enclose], which bounds a quantity on a concrete instance by interval arithmetic. *)
 
-From Interval Require Export Tactic.
+From Interval Require Import Xreal Interval Specific_bigint Specific_ops Float_full.
 From Coxcert Require Export Vectors.
 
 Definition entries (l : list R) : vector := fun i => nth i l 0.
@@ -42,14 +42,108 @@ Qed.
 Lemma max_by_distance a b : Rmax a b = (a + b + Rabs (a - b)) / 2.
 Proof. unfold Rmax. destruct (Rle_dec a b); split_Rabs; lra. Qed.
 
-Lemma min_by_max a b : Rmin a b = - Rmax (- a) (- b).
-Proof. now rewrite Ropp_Rmax, !Ropp_involutive. Qed.
+Lemma min_by_distance a b : Rmin a b = (a + b - Rabs (a - b)) / 2.
+Proof. unfold Rmin. destruct (Rle_dec a b); split_Rabs; lra. Qed.
+
+(** Interval's own tactic takes minutes to read these goals, which repeat each logarithm hundreds of times.
+    So its operations are used directly, and what repeats is bounded once. *)
+Module F := SpecificFloat BigIntRadix2.
+Module I := FloatIntervalFull F.
+Module J := IntervalExt I.
+
+Definition bits := F.PtoP 130.
+Definition within (i : I.type) (x : R) : Prop := contains (I.convert i) (Xreal x).
+
+Inductive term :=
+  | Known i x (_ : within i x) | Whole (z : Z) | Power (a : term) (n : nat)
+  | Opp (a : term) | Inv (a : term) | Abs (a : term) | Sqrt (a : term) | Exp (a : term) | Ln (a : term)
+  | Add (a b : term) | Sub (a b : term) | Mul (a b : term) | Div (a b : term) | Max (a b : term) | Min (a b : term).
+
+Fixpoint meaning (t : term) : R :=
+  match t with
+  | Known _ x _ => x | Whole z => IZR z | Power a n => meaning a ^ n
+  | Opp a => - meaning a | Inv a => / meaning a | Abs a => Rabs (meaning a)
+  | Sqrt a => sqrt (meaning a) | Exp a => exp (meaning a) | Ln a => ln (meaning a)
+  | Add a b => meaning a + meaning b | Sub a b => meaning a - meaning b
+  | Mul a b => meaning a * meaning b | Div a b => meaning a / meaning b
+  | Max a b => Rmax (meaning a) (meaning b) | Min a b => Rmin (meaning a) (meaning b)
+  end.
+
+Definition extreme (side : I.type -> I.type -> I.type) (i j : I.type) : I.type :=
+  I.div bits (side (I.add bits i j) (I.abs (I.sub bits i j))) (I.fromZ bits 2).
+
+Fixpoint bounds (t : term) : I.type :=
+  match t with
+  | Known i _ _ => i | Whole z => I.fromZ bits z | Power a n => Nat.iter n (I.mul bits (bounds a)) (I.fromZ bits 1)
+  | Opp a => I.neg (bounds a) | Inv a => I.inv bits (bounds a) | Abs a => I.abs (bounds a)
+  | Sqrt a => I.sqrt bits (bounds a) | Exp a => I.exp bits (bounds a) | Ln a => I.ln bits (bounds a)
+  | Add a b => I.add bits (bounds a) (bounds b) | Sub a b => I.sub bits (bounds a) (bounds b)
+  | Mul a b => I.mul bits (bounds a) (bounds b) | Div a b => I.div bits (bounds a) (bounds b)
+  | Max a b => extreme (I.add bits) (bounds a) (bounds b) | Min a b => extreme (I.sub bits) (bounds a) (bounds b)
+  end.
+
+Lemma bounds_hold t : within (bounds t) (meaning t).
+Proof.
+  unfold within. induction t; cbn [bounds meaning].
+  - assumption.
+  - apply I.fromZ_correct.
+  - induction n; [apply I.fromZ_correct | now apply J.mul_correct].
+  - now apply J.neg_correct.
+  - now apply J.inv_correct.
+  - now apply J.abs_correct.
+  - now apply J.sqrt_correct.
+  - now apply J.exp_correct.
+  - now apply J.ln_correct.
+  - now apply J.add_correct.
+  - now apply J.sub_correct.
+  - now apply J.mul_correct.
+  - now apply J.div_correct.
+  - rewrite max_by_distance. apply J.div_correct; [apply J.add_correct | apply I.fromZ_correct].
+    + now apply J.add_correct.
+    + now apply J.abs_correct, J.sub_correct.
+  - rewrite min_by_distance. apply J.div_correct; [apply J.sub_correct | apply I.fromZ_correct].
+    + now apply J.add_correct.
+    + now apply J.abs_correct, J.sub_correct.
+Qed.
+
+Lemma computed_bounds_hold t i : bounds t = i -> within i (meaning t).
+Proof. intros <-. apply bounds_hold. Qed.
+
+Lemma positive_by_bounds t : I.sign_strict (bounds t) = Xgt -> 0 < meaning t.
+Proof.
+  intros sign. pose proof (I.sign_strict_correct (bounds t)) as correct. rewrite sign in correct.
+  apply (correct _ (bounds_hold t)).
+Qed.
+
+Lemma within_ends a b x : meaning a <= x <= meaning b -> within (I.join (bounds a) (bounds b)) x.
+Proof. apply contains_connected; apply I.join_correct; [left | right]; apply bounds_hold. Qed.
+
+Ltac read x :=
+  let one node a := (let a := read a in uconstr:(node a)) in
+  let two node a b := (let a := read a in let b := read b in uconstr:(node a b)) in
+  lazymatch x with
+  | IZR ?z => uconstr:(Whole z)
+  | ?a + ?b => two Add a b | ?a * ?b => two Mul a b | ?a / ?b => two Div a b | ?a - ?b => two Sub a b
+  | Rmax ?a ?b => two Max a b | Rmin ?a ?b => two Min a b
+  | - ?a => one Opp a | / ?a => one Inv a | Rabs ?a => one Abs a
+  | sqrt ?a => one Sqrt a | exp ?a => one Exp a | ln ?a => one Ln a
+  | ?a ^ ?n => let a := read a in uconstr:(Power a n)
+  | _ => lazymatch goal with known : within ?i x |- _ => uconstr:(Known i x known) end
+  end.
+
+Ltac term_of x := let t := read x in constr:(t).
+
+Ltac by_intervals :=
+  lazymatch goal with
+  | |- _ /\ _ => split; by_intervals
+  | |- _ <= _ => apply Rlt_le; by_intervals
+  | |- ?a < ?b =>
+      let t := term_of (b - a) in apply (Rminus_gt_0_lt a b); refine (positive_by_bounds t _); vm_compute; reflexivity
+  end.
 
 Ltac compute_all :=
   cbv -[Rplus Rminus Rmult Rdiv Rinv Ropp Rle Rlt IZR Rmax Rmin Rabs exp ln sqrt pow Rlt_dec Rle_dec
         optimal_shift lambda_max].
-
-Ltac by_intervals := interval with (i_prec 130).
 
 Ltac decide_comparisons :=
   repeat match goal with
@@ -61,8 +155,10 @@ Ltac decide_comparisons :=
 Ltac bracket mu L rho brackets :=
   lazymatch brackets with
   | (?low, ?high) :: ?others =>
-      (assert (low <= optimal_shift mu L rho <= high)
-         by (apply shift_between; [repeat apply Forall_cons; try apply Forall_nil | ..]; compute_all; by_intervals))
+      (let a := term_of low in let b := term_of high in
+       assert (within (I.join (bounds a) (bounds b)) (optimal_shift mu L rho))
+         by (apply (within_ends a b), shift_between; [repeat apply Forall_cons; try apply Forall_nil | ..];
+             compute_all; by_intervals))
       || bracket mu L rho others
   end.
 
@@ -72,16 +168,17 @@ Ltac bound_shifts brackets :=
       bracket mu L rho brackets; generalize dependent (@optimal_shift A mu L rho); intros ? ?
   end.
 
-(** From the inside out, each maximum becomes a variable with bounds. *)
-Ltac bound_maxima :=
-  repeat match goal with
-  | |- context [Rmax ?a ?b] =>
-      lazymatch constr:(a + b) with context [Rmax] => fail | _ => idtac end;
-      let bounds := fresh in
-      interval_intro ((a + b + Rabs (a - b)) / 2) with (i_prec 130) as bounds;
-      rewrite <- max_by_distance in bounds; revert bounds; generalize (Rmax a b); intros ? ?
-  end.
+(** Every copy of [x] becomes one variable with bounds. *)
+Ltac bound x :=
+  let t := term_of x in
+  let i := eval vm_compute in (bounds t) in
+  let known := fresh in
+  assert (known : within i x) by (refine (computed_bounds_hold t i _); vm_compute; reflexivity);
+  revert known; generalize x; intros ? ?.
 
 Ltac enclose brackets :=
-  compute_all; rewrite ?lambda_max_scalar, ?min_by_max; cbv beta;
-  decide_comparisons; bound_shifts brackets; bound_maxima; by_intervals.
+  compute_all;
+  lazymatch goal with |- context [lambda_max] => rewrite !lambda_max_scalar; cbv beta | _ => idtac end;
+  decide_comparisons; bound_shifts brackets;
+  repeat lazymatch goal with |- context [ln ?a] => bound (ln a) | |- context [exp ?a] => bound (exp a) end;
+  by_intervals.
