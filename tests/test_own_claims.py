@@ -3,12 +3,14 @@
 import json
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import coxcert
 from coxcert.checks.attacking.mutating import generated_mutants
+from coxcert.checks.runner import QUICK
 from coxcert.theory.claims import CLAIMS
 
 HEAD = """
@@ -88,7 +90,9 @@ CLAIMS = [
 
 
 @pytest.mark.parametrize("setting", ["law", "mixture", "cox"])
-def test_a_second_point_and_a_free_scalar_reach_the_witness(verify, cli, setting):
+def test_a_second_point_and_a_free_scalar_reach_the_witness(verify, cli, monkeypatch, setting):
+    # The witness need not be the smallest, and most of the time would go into making it so.
+    monkeypatch.setattr("hypothesis.internal.conjecture.engine.MAX_SHRINKS", 5)
     source = f"""
 (t,) = variables("t")
 
@@ -132,7 +136,9 @@ def test_a_probes_ratio_is_the_largest_that_it_saw(tmp_path):
     assert result.tightness == pytest.approx(result.coverage["spread"][1], abs=1e-4) and result.tightness > 0.9
 
 
-def test_hypotheses_that_never_hold_are_no_pass(verify, cli):
+def test_hypotheses_that_never_hold_are_no_pass(verify, cli, monkeypatch):
+    # With no admissible instance, the search against the mutant spends whatever it is given.
+    monkeypatch.setattr("coxcert.reports.studies.verify.QUICK", replace(QUICK, mutant_budget=500))
     code, (entry,), _ = verify('one = lemma(hypotheses={"never": Q.kappa < 0.5})')
     assert (code, entry["evidence"], entry["instances"]) == (1, "undecided", 0)
     code, _, errors = cli("probe", "mine", "--claims", "my lemmas.py", "--budget", 100)
