@@ -33,7 +33,7 @@ class Baseline(Method):
         # The size of an event's risk set, and 0 for a censored row.
         self.at_risk = np.zeros(len(risk.x), dtype=np.intp)
         self.at_risk[risk.event_rows] = np.repeat(risk.sizes, risk.failures)
-        self.batches = self._batches([self.blocks(np.random.default_rng(seed)) for seed in seeds])
+        self.batches = self._batches(seeds)
 
     @staticmethod
     @abstractmethod
@@ -51,9 +51,11 @@ class Baseline(Method):
     def update_cost(cls, shape: Shape) -> int:
         return 2 * cls.rows_per_update(shape) + cls.overhead
 
-    @staticmethod
-    def _batches(streams: list[Iterator[Batch]]) -> Iterator[Batch]:
-        for blocks in zip(*streams, strict=True):
+    def _batches(self, seeds: Sequence[int]) -> Iterator[Batch]:
+        # Tuning tries many steps with each seed, and those runs draw the same rows.
+        streams = {seed: self.blocks(np.random.default_rng(seed)) for seed in dict.fromkeys(seeds)}
+        for drawn in zip(*streams.values(), strict=True):
+            blocks = map(dict(zip(streams, drawn, strict=True)).__getitem__, seeds)
             yield from zip(*(np.stack(parts, axis=1) for parts in zip(*blocks, strict=True)), strict=True)
 
     def gradient(self, batch: Batch) -> Floats:
