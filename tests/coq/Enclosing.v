@@ -177,8 +177,7 @@ Ltac bound x :=
   revert known; generalize x; intros ? ?.
 
 Ltac enclose brackets :=
-  compute_all;
-  lazymatch goal with |- context [lambda_max] => rewrite !lambda_max_scalar; cbv beta | _ => idtac end;
-  decide_comparisons; bound_shifts brackets;
+  compute_all; decide_comparisons; bound_shifts brackets;
   repeat lazymatch goal with |- context [ln ?a] => bound (ln a) | |- context [exp ?a] => bound (exp a) end;
+  lazymatch goal with |- context [lambda_max] => rewrite !lambda_max_scalar; cbv beta | _ => idtac end;
   by_intervals.
