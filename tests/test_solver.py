@@ -40,23 +40,17 @@ def everything(x, time, event, beta=BETA, delta=0.1, rho=0.01):
     return np.concatenate([constants, *(np.ravel(part) for objective in objectives for part in objective)])
 
 
-@given(st.integers(0, 10**6))
-def test_row_order_does_not_matter(seed):
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([np.exp, np.sqrt, lambda t: 3 * t - 7, lambda t: -1 / (1 + t)]),
+    st.tuples(*[st.floats(-100, 100)] * 3),
+)
+def test_row_order_and_the_time_scale_change_nothing_and_a_translation_only_the_shifts(seed, change, offset):
     x, time, event = cohort(40, seed)
-    order = np.random.default_rng(seed).permutation(len(x))
-    np.testing.assert_allclose(everything(x[order], time[order], event[order]), everything(x, time, event), atol=1e-12)
-
-
-@given(st.integers(0, 10**6), st.sampled_from([np.exp, np.sqrt, lambda t: 3 * t - 7, lambda t: -1 / (1 + t)]))
-def test_a_monotone_change_of_time_changes_nothing(seed, change):
-    x, time, event = cohort(40, seed)
-    np.testing.assert_array_equal(everything(x, change(time), event), everything(x, time, event))
-
-
-@given(st.integers(0, 10**6), st.tuples(*[st.floats(-100, 100)] * 3))
-def test_translating_the_covariates_moves_only_the_shifts(seed, offset):
-    x, time, event = cohort(40, seed)
-    np.testing.assert_allclose(everything(x + offset, time, event), everything(x, time, event), rtol=1e-9, atol=1e-9)
+    expected, order = everything(x, time, event), np.random.default_rng(seed).permutation(len(x))
+    np.testing.assert_allclose(everything(x[order], time[order], event[order]), expected, atol=1e-12)
+    np.testing.assert_array_equal(everything(x, change(time), event), expected)
+    np.testing.assert_allclose(everything(x + offset, time, event), expected, rtol=1e-9, atol=1e-9)
     moved, still = (
         solver.optimal_shifts(solver.group(solver.risk_sets(z, time, event), 0.1), BETA, 0.01) for z in (x + offset, x)
     )
