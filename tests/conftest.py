@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from markupsafe import Markup
 
 ROOT = Path(__file__).parent.parent
 SERIOUS = ("serious", "critical")
@@ -39,6 +40,12 @@ def block_size(request, monkeypatch):
         monkeypatch.setattr(sweep, "DEATHS_AT_ONCE", request.param)
 
 
+@pytest.fixture
+def without_claim_figures(monkeypatch):
+    """They take most of the time of the report's page, for a test that looks at another part of it."""
+    monkeypatch.setattr("coxcert.reports.pages.bound_figures.sides_figure", lambda claim: Markup("<svg ></svg>"))
+
+
 @pytest.fixture(scope="session")
 def command():
     """Starts the command as a process of its own."""
@@ -51,6 +58,44 @@ def command():
         )
 
     return start
+
+
+@pytest.fixture(scope="session")
+def compiled_files():
+    return {}
+
+
+@pytest.fixture(scope="module")
+def compile_once(compiled_files):
+    """Coq's work on a file is kept for as long as the file, and all that it requires, has the same text."""
+    from coxcert.checks.proving.coq import Workshop
+
+    compile_afresh = Workshop.run
+
+    def texts(shop, path):
+        found, waiting = {}, {path}
+        while waiting:
+            found |= {own: shop._sources[own] for own in waiting}
+            waiting = set().union(*map(shop._required_by, waiting)) - found.keys()
+        return frozenset(found.items())
+
+    def run(shop, path, source):
+        if shop._sources.get(path) != source:
+            return compile_afresh(shop, path, source)
+        key, file = (path, texts(shop, path)), (shop._folder / path).with_suffix(".vo")
+        if key not in compiled_files:
+            result = compile_afresh(shop, path, source)
+            if result[0] is not None:
+                return result
+            compiled_files[key] = result, file.read_bytes()
+        result, compiled = compiled_files[key]
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(compiled)
+        return result
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Workshop, "run", run)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -205,7 +205,7 @@ CASES = {
 
 
 @pytest.fixture(scope="module")
-def shop():
+def shop(compile_once):
     sources = shipped_sources() | {"Enclosing.v": (Path(__file__).parent / "coq" / "Enclosing.v").read_text()}
     with coq.workshop(sources) as built:
         built.build(["Enclosing.v"])

@@ -17,7 +17,7 @@ from coxcert.theory.claim import UNIT, Mutant, ranges, relation
 from coxcert.theory.claims import CLAIMS
 from coxcert.theory.printing import symbols_of
 
-pytestmark = pytest.mark.xdist_group("coq")
+pytestmark = [pytest.mark.xdist_group("coq"), pytest.mark.usefixtures("compile_once")]
 needs_coq = pytest.mark.skipif((reason := coq.why_unavailable()) is not None, reason=str(reason))
 SOURCES = proofs.shipped_sources()
 STATED = [claim for claim in CLAIMS.values() if claim.id not in formal.UNSTATED]

@@ -44,7 +44,7 @@ def test_the_gaps_are_the_papers(tuned):
 
 
 @needs_data
-def test_the_report_can_include_the_benchmark(tuned, monkeypatch):
+def test_the_report_can_include_the_benchmark(tuned, monkeypatch, without_claim_figures):
     monkeypatch.setattr(verify, "reproduce", lambda *_, **__: copy.deepcopy(tuned[1]))
     experiments = verify._benchmark(lambda *_: None)
     assert "seconds" not in json.dumps(experiments)
@@ -61,15 +61,18 @@ def test_the_page_opens(tuned, open_page):
 
 
 @needs_data
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
-def test_after_an_interruption_the_same_command_gives_the_same_numbers(tuned, command, tmp_path, stop):
-    process = command(*ARGUMENTS, "--out", tmp_path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-    while not list(tmp_path.glob("runs/nwtco*.json")) and process.poll() is None:
-        time.sleep(0.01)
-    process.send_signal(stop)
-    assert "Traceback" not in process.communicate()[1]
-    saved = {path: path.read_bytes() for path in tmp_path.glob("runs/nwtco*.json")}
-    assert 0 < len(saved) < 6
+def test_after_interruptions_the_same_command_gives_the_same_numbers(tuned, command, tmp_path):
+    saved = {}
+    for stop in (signal.SIGKILL, signal.SIGINT):
+        process = command(
+            *ARGUMENTS, "--out", tmp_path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        )
+        while len(list(tmp_path.glob("runs/nwtco*.json"))) == len(saved) and process.poll() is None:
+            time.sleep(0.01)
+        process.send_signal(stop)
+        assert "Traceback" not in process.communicate()[1]
+        earlier, saved = saved, {path: path.read_bytes() for path in tmp_path.glob("runs/nwtco*.json")}
+        assert earlier.items() < saved.items() and len(saved) < 6
     resumed = json.loads(command(*ARGUMENTS, "--out", tmp_path).communicate()[0])
     assert {path: path.read_bytes() for path in saved} == saved
     assert without_times(resumed["datasets"]["nwtco"]["runs"]) == without_times(tuned[1]["datasets"]["nwtco"]["runs"])

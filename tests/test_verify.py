@@ -129,7 +129,7 @@ def test_a_claims_result_depends_on_the_seed_alone(report, cli):
     assert entry(0) == next(claim for claim in report[1]["claims"] if claim["id"] == "4.1/gradient") != entry(1)
 
 
-def test_a_difference_from_the_paper_is_shown(report):
+def test_a_difference_from_the_paper_is_shown(report, without_claim_figures):
     results = json.loads(json.dumps(report[1]))
     next(iter(results["datasets"].values()))["reference_loss"] += 1e-9
     results["comparison"] = verify.compare_with_paper(results["datasets"])
