@@ -1,6 +1,6 @@
 """The model's columns where the user has them: in one array, or each on its own, as in a data frame.
 
-The fast path reads either in place. Whatever needs one array of rows asks for `dense`, which may be a copy.
+The binned pass reads either in place. Whatever needs one array of rows asks for `dense`, which may be a copy.
 """
 
 from abc import ABC, abstractmethod
