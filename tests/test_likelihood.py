@@ -1,7 +1,5 @@
 """The fit's pass against the textbook formulas in mpmath, and the certificate against the truth."""
 
-from operator import call
-
 import mpmath
 import numpy as np
 import pytest
@@ -15,17 +13,17 @@ from coxcert.checks.conformance.bridge import solver_risk_sets
 from coxcert.solver.curvature import Curvature
 from coxcert.solver.fitting import sweep
 from coxcert.solver.fitting.binned import BinnedLikelihood
-from coxcert.solver.fitting.blocks import Block, Columns
 from coxcert.solver.fitting.certificate import certify
 from coxcert.solver.fitting.concordance import concordance
 from coxcert.solver.fitting.exact import start_at_zero
 from coxcert.solver.fitting.fast import fit_exactly
 from coxcert.solver.fitting.intervals.spans import times_at_risk
+from coxcert.solver.fitting.intervals.windows import Columns
 from coxcert.solver.fitting.layout import arrange
 from coxcert.solver.fitting.likelihood import CohortLikelihood
 from coxcert.solver.fitting.pairs import rising_pairs
-from coxcert.solver.fitting.partitioned import PartitionedLikelihood
 from coxcert.theory.reference.measure import measure
+from tests.windowing import in_windows
 
 
 def random_cohort(seed, rows=25):
@@ -93,10 +91,9 @@ def test_every_pass_has_the_same_sizes_reach_and_null_loss(seed, block_size):
     filled = Columns(
         x, time, event, 0 * event if strata is None else strata, 1 + 0 * time if weights is None else weights
     )
-    cuts = np.split(np.lexsort((-time, filled.strata)), np.sort(rng.integers(41, size=4)))
-    blocks = [Block(filled.take(cut), efron) for cut in cuts]
     whole = CohortLikelihood(*cohort, efron=efron)
-    parts = PartitionedLikelihood(lambda functions: list(map(call, functions, blocks)), 5, 40, efron, None)
+    parts = in_windows(filled, rng.integers(52, size=4), efron)
+    parts.cancellation = 1
     fresh, used, stale = (BinnedLikelihood(*cohort, efron=efron) for _ in range(3))
     used.evaluate(beta, hessian=False)
     stale.evaluate(2 * beta, hessian=False)

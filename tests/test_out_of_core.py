@@ -19,7 +19,8 @@ from threadpoolctl import threadpool_info
 from coxcert import CoxPH, outofcore
 from coxcert.cohorts.readers import parquet
 from coxcert.cohorts.synthetic import simulate
-from coxcert.solver.fitting.partitioned import PartitionedLikelihood
+from coxcert.solver.fitting.intervals.windowed import WindowedLikelihood
+from coxcert.solver.fitting.intervals.windows import Window
 
 dd = pytest.importorskip("dask.dataframe", reason="needs the dask extra")
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
@@ -129,6 +130,29 @@ def test_entry_times_and_robust_errors(cli, visits, options, monkeypatch):
     ours, expected = both(cli, "c.parquet", "--covariates", "year,u,v", *options)
     assert_same(ours, expected)
     assert ours["robust"] == expected["robust"]
+
+
+@pytest.mark.parametrize("strata", [(), ("--strata", "site")], ids=["one stratum", "three"])
+def test_no_window_grows_with_a_tie_that_holds_most_rows(cli, frame, strata, monkeypatch):
+    build, cells = Window.__init__, []
+
+    def measure(window, placed, efron):
+        cells.append(placed.size)
+        build(window, placed, efron)
+
+    monkeypatch.setattr(Window, "__init__", measure)
+    time = np.where(np.random.default_rng(1).random(len(frame)) < 0.9, 2, frame["time"] + frame.index / 4000)
+    frame.assign(time=time).to_parquet("c.parquet", row_group_size=1000)
+    assert_same(*both(cli, "c.parquet", "--covariates", "u,v", "--ties", "efron", *strata))
+    # The window at either end of a tie has up to a block of its own rows, and up to a block of the tie's.
+    assert max(cells) < 2 * 4000 < sum(cells) / 4
+
+
+def test_nearly_collinear_columns_keep_their_certificate(cli, frame):
+    frame.assign(v=frame["u"] + 4e-6 * frame["v"]).to_parquet("c.parquet", row_group_size=1000)
+    ours, expected = both(cli, "c.parquet", "--covariates", "u,v")
+    assert ours["left_out"] == [] and ours["loglik"] == pytest.approx(expected["loglik"], rel=1e-9)
+    assert ours["certificate"]["standard_errors"] < 1e-3
 
 
 def test_what_does_not_work_out_of_core_is_refused_by_name(cli, visits):
@@ -279,13 +303,13 @@ def held_up(part, key):
 
 def test_no_row_has_a_name_on_disk_even_in_mid_fit(frame, monkeypatch):
     """So no signal can leave one behind."""
-    evaluate, seen = PartitionedLikelihood.evaluate, []
+    evaluate, seen = WindowedLikelihood.evaluate, []
 
     def look(*arguments, **options):
         seen.append(list(Path(tempfile.tempdir).rglob("*")))
         return evaluate(*arguments, **options)
 
-    monkeypatch.setattr(PartitionedLikelihood, "evaluate", look)
+    monkeypatch.setattr(WindowedLikelihood, "evaluate", look)
     CoxPH().fit(dd.from_pandas(frame[["time", "event", "u"]], npartitions=3), ("time", "event"))
     assert seen
     assert not any(seen)
@@ -314,7 +338,7 @@ def test_entry_times_and_clusters_on_a_cluster(cluster, visits, monkeypatch):
 
 
 def test_killing_a_worker_in_mid_fit_changes_nothing(cluster, frame, monkeypatch):
-    evaluate, passes = PartitionedLikelihood.evaluate, []
+    evaluate, passes = WindowedLikelihood.evaluate, []
     with distributed.Client(cluster) as client:
 
         def kill_before_the_second_pass(*arguments, **options):
@@ -323,16 +347,16 @@ def test_killing_a_worker_in_mid_fit_changes_nothing(cluster, frame, monkeypatch
                 holder = max(client.has_what().items(), key=lambda held: len(held[1]))
                 assert holder[1]
                 os.kill(passes[-1][holder[0]], 9)
-                monkeypatch.setattr(PartitionedLikelihood, "evaluate", evaluate)
+                monkeypatch.setattr(WindowedLikelihood, "evaluate", evaluate)
             return evaluate(*arguments, **options)
 
-        monkeypatch.setattr(PartitionedLikelihood, "evaluate", kill_before_the_second_pass)
+        monkeypatch.setattr(WindowedLikelihood, "evaluate", kill_before_the_second_pass)
         assert_same_model(*fit_both(frame, dd.from_pandas(frame, npartitions=4), ties="efron"), frame)
     assert len(passes) == 2
 
 
 def test_losing_every_worker_is_named(frame, monkeypatch):
-    evaluate = PartitionedLikelihood.evaluate
+    evaluate = WindowedLikelihood.evaluate
     options = {"n_workers": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
     monkeypatch.setattr("coxcert.outofcore.backends.ABANDONED_SECONDS", 1.5)
     with distributed.LocalCluster(**options) as small, distributed.Client(small):
@@ -342,7 +366,7 @@ def test_losing_every_worker_is_named(frame, monkeypatch):
             small.sync(small._correct_state)
             return evaluate(*arguments, **options)
 
-        monkeypatch.setattr(PartitionedLikelihood, "evaluate", lose_them)
+        monkeypatch.setattr(WindowedLikelihood, "evaluate", lose_them)
         with pytest.raises(RuntimeError, match="no worker is left"):
             CoxPH().fit(dd.from_pandas(frame[["time", "event", "u"]], npartitions=2), ("time", "event"))
 

@@ -1,19 +1,21 @@
-"""(start, stop] rows in windows give the pass and the scores of the whole cohort, wherever the boundaries are."""
+"""Rows in windows give the pass and the scores of the whole cohort, wherever the boundaries are. This needs no Dask."""
 
 from operator import call
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coxcert.checks.strategies import cohort_arrays
-from coxcert.solver.fitting.blocks import Columns
 from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
 from coxcert.solver.fitting.intervals.windowed import WindowedLikelihood
-from coxcert.solver.fitting.intervals.windows import NO_ENTRY, Window, place
+from coxcert.solver.fitting.intervals.windows import NO_ENTRY, Columns, Window, place
 from coxcert.solver.fitting.layout import order_keys
+from coxcert.solver.fitting.likelihood import CohortLikelihood
 from coxcert.solver.inference.residuals import schoenfeld, weighted_scores
 from coxcert.solver.inference.robust import sum_by_cluster
+from tests.windowing import in_windows
 
 
 @settings(max_examples=200)
@@ -51,3 +53,44 @@ def test_any_boundaries_give_the_whole_cohorts_numbers(cohort, seed, efron, stre
     events = whole.layout.event_positions
     by_event = sum_by_cluster(surprises, labels[:, 0].astype(int))[whole.layout.order[events]]
     assert_same(by_event, whole.weights[events, None] * schoenfeld(whole, whole.hazards(beta)[1]))
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 400]), st.sampled_from([1, 100]))
+def test_any_cut_of_nested_risk_sets_gives_the_same_pass(seed, efron, stretch, cancellation):
+    rng = np.random.default_rng(seed)
+    time = rng.integers(1, rng.choice([2, 5, 60]), size=40) + 0.0
+    event, strata = np.append(True, rng.random(39) < rng.random()), rng.integers(rng.choice([1, 3, 15]), size=40)
+    rows, beta = (
+        Columns(rng.normal(size=(40, 2)), time, event, strata, rng.uniform(0.5, 2, 40)),
+        stretch * np.array([0.7, -0.4]),
+    )
+    whole = CohortLikelihood(*rows, efron=efron)
+    parts = in_windows(rows, rng.integers(55, size=rng.integers(12)), efron)
+    parts.cancellation = cancellation
+    assert parts.total_weight == pytest.approx(whole.total_weight)
+    for ours, expected in zip(parts.evaluate(beta), whole.evaluate(beta), strict=True):
+        np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-9)
+    np.testing.assert_allclose(parts.baseline(beta, 0, 1).log_jumps, whole.baseline(beta).log_jumps, atol=1e-10)
+
+
+@pytest.mark.parametrize("row", range(12))
+def test_the_largest_entry_and_the_furthest_row_are_found_in_any_place(row):
+    x, event = np.where(np.arange(12) == row, -9.0, 1.0)[:, None], np.arange(12) % 6 == 5
+    parts = in_windows(Columns(x, 12.0 - np.arange(12), event, np.zeros(12, int), np.ones(12)), [5])
+    assert (parts.sizes(np.ones(1)).largest, parts.reach(np.eye(1))) == (9, 9)
+    assert parts.magnitudes == pytest.approx([20 / 12])
+    assert parts.evaluate(np.zeros(1)).value == pytest.approx(np.log(6 * 12))
+
+
+@pytest.mark.parametrize("stride", [2, 3, 7])
+def test_merged_jumps_keep_each_stratums_hazard(stride):
+    rng = np.random.default_rng(0)
+    rows = Columns(rng.normal(size=(60, 1)), 60.0 - np.arange(60), np.ones(60, bool), np.arange(60) // 11, np.ones(60))
+    merged, whole = (in_windows(rows, [32]).baseline(np.ones(1), 0, own) for own in (stride, 1))
+    assert len(merged.times) < 45
+    for stratum in range(6):
+        times = merged.failure_times(stratum)[-1:]
+        np.testing.assert_allclose(
+            *(own.cumulative_hazard(stratum, np.zeros(1), times + 99) for own in (merged, whole))
+        )

@@ -1,4 +1,4 @@
-"""The out-of-core fit of any partitions, and that of a Parquet source."""
+"""The exact fit of a cohort that is read a partition at a time, from Parquet or from a Dask DataFrame."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -21,9 +21,9 @@ from ..cohorts.schema.mending import settle
 from ..cohorts.schema.selecting import Selection
 from ..cohorts.schema.survey import Survey, merged
 from ..solver.arrays import Floats
-from ..solver.fitting.blocks import Block
-from ..solver.fitting.concordance import concordance_of
+from ..solver.fitting.concordance import concordance_of, risk_scores
 from ..solver.fitting.covariance import Factored
+from ..solver.fitting.exact import fit_carefully
 from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.interface import Likelihood
 from ..solver.fitting.intervals.likelihood import IntervalLikelihood
@@ -31,14 +31,13 @@ from ..solver.fitting.intervals.windowed import WindowedLikelihood
 from ..solver.fitting.intervals.windows import Window
 from ..solver.fitting.layout import arrange
 from ..solver.fitting.likelihood import CohortLikelihood
-from ..solver.fitting.partitioned import PartitionedLikelihood
 from ..solver.inference.robust import Tally
 from ..solver.inference.significance import tied_share
 from . import planning
 from .backends import Backend, backend
 from .medians import medians
 from .planning import Reading
-from .shuffle import Clustering, Overlapping, Sorting, Windowing
+from .shuffle import Clustering, Overlapping, Windowing
 from .tying import find_merges
 
 # What is gathered in one place: the rows of a concordance, and the jumps of a baseline hazard.
@@ -59,7 +58,7 @@ class Solved(NamedTuple):
     """The likelihood's rows are centred on `centre`, and so is the `sample` of them."""
 
     model: Model
-    likelihood: PartitionedLikelihood | WindowedLikelihood
+    likelihood: WindowedLikelihood
     centre: Floats
     sample: Floats
 
@@ -76,8 +75,7 @@ def fit_partitions(
     merges = find_merges(where, partitions, readings, schema, rules, decision.rows)
     plan = planning.make_plan(readings, schema, rules, merges, decision.rows)
     worth_a_pilot = plan.sample.event.any() and plan.rows > 4 * len(plan.strides)
-    robust = options.robust or schema.cluster is not None
-    shuffle = (Windowing if robust or schema.entry else Sorting)(plan, efron)
+    shuffle = Windowing(plan, efron)
     pilot: Likelihood | None = None
     if worth_a_pilot and schema.entry:
         pilot = IntervalLikelihood(*plan.sample, plan.sample_entry, efron=efron)
@@ -91,20 +89,20 @@ def fit_partitions(
     def map_blocks(functions: Sequence[Callable[[Any], Any]]) -> Sequence[Any]:
         return where.compute(tasks(functions))
 
-    likelihood: PartitionedLikelihood | WindowedLikelihood
-    if isinstance(shuffle, Windowing):
-        likelihood = WindowedLikelihood(map_blocks, shuffle.boundaries, plan.rows, efron, pilot)
-    else:
-        likelihood = PartitionedLikelihood(map_blocks, len(kept), plan.rows, efron, pilot)
+    likelihood = WindowedLikelihood(map_blocks, shuffle.boundaries, plan.rows, efron, pilot)
     with needing_information():
         fit = fit_exactly(likelihood, options.ridge)
+    if fit.certificate is None and not fit.diverging.any():
+        # With nearly collinear columns, the certificate needs every digit of the Hessian.
+        likelihood.cancellation = 1.0
+        fit = fit_carefully(likelihood, options.ridge)
     centre = plan.encoder.centre
     baseline = likelihood.baseline(fit.coef, float(centre @ fit.coef), -(-decision.events // GATHERED_ROWS))
     _, time, event, strata, _ = plan.sample
     ties = tied_share(arrange(time, event, strata), time, plan.sample_entry)
     model = Model(schema, fit, baseline, options, merged_times=len(merges.old), tied_share=ties)
-    if robust:
-        assert isinstance(likelihood, WindowedLikelihood) and not isinstance(fit.covariance, Factored)
+    if options.robust or schema.cluster is not None:
+        assert not isinstance(fit.covariance, Factored)
         clustering = Clustering(plan.rows, np.nan_to_num(fit.covariance))
         parts = where.compute(where.ordered_blocks(tasks(likelihood.score_tasks(fit.coef)), clustering))
         sandwiches, tallies = zip(*parts, strict=True)
@@ -124,8 +122,12 @@ def _read(partition: Partition, selection: Selection) -> Columns:
     return selection.columns({own: Cells(selection.names[own], stored[own], places) for own in stored}, places)
 
 
-def _on_rows(task: Callable[[Floats], Any], block: Block | Window) -> Any:
-    return task(block.covariates())
+def _on_rows(task: Callable[[Floats], Any], window: Window) -> Any:
+    return task(window.covariates())
+
+
+def _scored(beta: Floats, window: Window) -> tuple[np.ndarray, ...]:
+    return risk_scores(window.covariates(), beta), *window.outcome()
 
 
 class ParquetFit(NamedTuple):
@@ -160,6 +162,6 @@ def fit_parquet(source: Source, request: Request, options: Options, address: str
         if decision.rows > GATHERED_ROWS:
             decision.notes.append(f"Harrell's C is not computed out of core for over {GATHERED_ROWS:,} rows.")
             return ParquetFit(model, decision, middle, None)
-        parts = [part for block in likelihood.on_each(methodcaller("scored", model.fit.coef)) for part in block]
+        parts = likelihood.on_each(partial(_scored, model.fit.coef))
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     return ParquetFit(model, decision, middle, concordance_of(*columns[: 6 if model.schema.entry else 5]))

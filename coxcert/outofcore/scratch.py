@@ -18,7 +18,7 @@ def _spilling() -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"The fit could not spill its rows ({error}). It needs 2.5 times the data in TMPDIR, or 7 times with "
+            f"The fit could not spill its rows ({error}). It needs about 4 times the data in TMPDIR, or 7 times with "
             "entry times or robust errors."
         ) from None
 

@@ -1,4 +1,4 @@
-"""Which block each row belongs to: by stratum and falling time for a fit, and by label for its robust errors."""
+"""How rows are dealt into blocks that fit in memory: by stratum and time for a fit, by cluster for robust errors."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -11,7 +11,6 @@ from dask.delayed import Delayed, delayed
 from ..cohorts.overlaps import Overlaps, count_overlaps
 from ..cohorts.schema.columns import Columns
 from ..solver.arrays import Floats, Ints
-from ..solver.fitting import blocks
 from ..solver.fitting.covariance import Covariance
 from ..solver.fitting.intervals import windows
 from ..solver.fitting.layout import order_keys
@@ -19,8 +18,6 @@ from ..solver.inference.robust import Tally, information_shares, sandwich, sum_b
 from .planning import Plan
 
 BLOCK_CELLS = 4_000_000
-# Beside its covariates, a row carries its time, event, stratum and weight.
-EXTRA = 4
 # Of two independent hashes. Each has to have 16 bytes.
 HASH_KEYS = ("coxcert label 1.", "coxcert label 2.")
 
@@ -53,27 +50,6 @@ class Shuffle(ABC):
         frame = dd.from_delayed([delayed(_dealt)(itself, part) for part in partitions], meta=meta, verify_meta=False)
         parts = frame.set_index("block", divisions=[*range(self.count + 1)], shuffle_method="p2p").to_delayed()
         return [delayed(_gathered)(itself, part) for part in parts]
-
-
-class Sorting(Shuffle):
-    """Into the blocks of a cohort whose risk sets are nested."""
-
-    def __init__(self, plan: Plan, efron: bool) -> None:
-        super().__init__(plan.rows, plan.sample.x.shape[1] + EXTRA)
-        self._encoder, self._efron = plan.encoder, efron
-        self.boundaries = self._boundaries(order_keys(plan.sample.strata, plan.sample.time), plan.strides)
-
-    def rows_and_blocks(self, partition: Columns) -> tuple[Floats, Ints]:
-        rows = self._encoder(partition)[0]
-        keys = order_keys(rows.strata, rows.time)
-        first, last = (np.searchsorted(self.boundaries, keys, side=side) for side in ("left", "right"))
-        # A tie that spans several blocks is dealt out among them, so that no block grows with it.
-        return np.column_stack(rows), first + np.arange(len(keys)) % (last - first + 1)
-
-    def block(self, rows: Floats) -> blocks.Block:
-        time, event, strata, weights = rows[:, -EXTRA:].T.copy()
-        columns = blocks.Columns(rows[:, :-EXTRA], time, event == 1, strata.astype(np.intp), weights)
-        return blocks.Block(columns, self._efron)
 
 
 class Windowing(Shuffle):

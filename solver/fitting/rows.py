@@ -1,4 +1,4 @@
-"""Value, gradient and Hessian of the partial likelihood over rows in memory: a whole cohort, or one partition."""
+"""Value, gradient and Hessian of the partial likelihood of a cohort in memory whose risk sets are nested."""
 
 from typing import NamedTuple
 
@@ -10,19 +10,9 @@ from .layout import Layout
 from .sweep import Sweep, information, sweep
 
 
-class Lead(NamedTuple):
-    """Rows that come before these ones, as one row: their total risk weight's log, and their weighted mean."""
-
-    log_weight: float
-    mean: Floats
-
-
 class Passed(NamedTuple):
-    """`lead_events` is the lead's expected number of events, whose part of the gradient is left to the caller."""
-
     objective: Evaluation
     log_hazards: Floats
-    lead_events: float
 
 
 def sizes_of(x: Floats, weights: Floats, beta: Floats) -> Sizes:
@@ -41,7 +31,7 @@ def sizes_of(x: Floats, weights: Floats, beta: Floats) -> Sizes:
 
 
 class Rows:
-    """The one pass behind every fit. The rows stay where and as they are; only the Hessian reads them in order."""
+    """The rows stay where and as they are; only the Hessian reads them in order."""
 
     def __init__(self, x: Floats, layout: Layout, weights: Floats | None, efron: bool) -> None:
         self.x, self.layout, self.efron = x, layout, efron
@@ -52,13 +42,11 @@ class Rows:
         """In sorted order."""
         return np.asarray(self.x @ beta).take(self.layout.order) if beta.any() else np.zeros(len(self.x))
 
-    def loss(self, beta: Floats, lead: Lead | None = None) -> tuple[float, Floats, Sweep]:
+    def loss(self, beta: Floats) -> tuple[float, Floats, Sweep]:
         layout, log_weights = self.layout, self.predictors(beta)
         observed = log_weights[layout.event_positions]
         if self.log_case_weights is not None:
             log_weights += self.log_case_weights
-        if lead is not None:
-            log_weights[0] = lead.log_weight
         swept = sweep(layout, log_weights, self.efron)
         # Event by event, so that a huge predictor cancels against its own denominator.
         denominators = (
@@ -67,29 +55,23 @@ class Rows:
         losses = np.subtract(denominators, observed, out=observed)
         return float(np.sum(np.multiply(losses, self.event_weights, out=losses))), log_weights, swept
 
-    def sizes(self, beta: Floats, lead: Lead | None = None) -> tuple[Sizes, float]:
-        """Over each row's expected plus observed events; and the lead's expected events, as in `run`."""
-        _, unsorted, swept = self.loss(beta, lead)
+    def sizes(self, beta: Floats) -> tuple[Sizes]:
+        """Over each row's expected plus observed events."""
+        _, unsorted, swept = self.loss(beta)
         swept.mixture[self.layout.event_positions] += self.event_weights
         unsorted[self.layout.order] = swept.mixture
-        return sizes_of(self.x, unsorted, beta), float(swept.mixture[0])
+        return (sizes_of(self.x, unsorted, beta),)
 
-    def run(self, beta: Floats, hessian: bool, lead: Lead | None = None) -> Passed:
-        """A `lead` takes the place of the first sorted row, which must be a censored row of zeros."""
-        value, log_weights, swept = self.loss(beta, lead)
+    def run(self, beta: Floats, hessian: bool) -> Passed:
+        value, log_weights, swept = self.loss(beta)
         order = self.layout.order
 
         def read(positions: slice) -> Floats:
-            rows = np.asarray(self.x.take(order[positions], axis=0), dtype=float)
-            if lead is not None and positions.start == 0:
-                rows[0] = lead.mean
-            return rows
+            return np.asarray(self.x.take(order[positions], axis=0), dtype=float)
 
         curvature = information(self.layout, log_weights, swept, read, len(beta)) if hessian else NO_HESSIAN
         # Expected minus observed events, row by row: a row that dominates its risk set cancels exactly.
         residuals, unsorted = swept.mixture, log_weights
         residuals[self.layout.event_positions] -= self.event_weights
         unsorted[order] = residuals
-        return Passed(
-            Evaluation(value, weighted_sum(unsorted, self.x), curvature), swept.log_hazards, float(residuals[0])
-        )
+        return Passed(Evaluation(value, weighted_sum(unsorted, self.x), curvature), swept.log_hazards)

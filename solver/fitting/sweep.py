@@ -38,8 +38,7 @@ class Sweep(NamedTuple):
         return np.bincount(self.sizes - 1, self.coefficients, count).astype(float, copy=False)
 
 
-def sweep(layout: Layout, log_weights: Floats, efron: bool, also: tuple[Ints, Floats] | None = None) -> Sweep:
-    """`also` adds the laws of further prefixes to the mixture, given by their ends and coefficients."""
+def sweep(layout: Layout, log_weights: Floats, efron: bool) -> Sweep:
     prefixes = Prefixes(NO_HESSIAN, log_weights, layout.strata_starts)
     sizes, coefficients = layout.ends, layout.death_weights
     log_totals = prefixes.log_totals(sizes)
@@ -58,8 +57,6 @@ def sweep(layout: Layout, log_weights: Floats, efron: bool, also: tuple[Ints, Fl
         coefficients = np.concatenate([coefficients, (weights * shares)[has_rest]])
         coefficients[tied] -= weights * shares
         tied, spreads = tied[has_rest], (weights * variances)[has_rest]
-    if also is not None:
-        sizes, coefficients = np.concatenate([sizes, also[0]]), np.concatenate([coefficients, also[1]])
     return Sweep(log_totals, prefixes.mixture(sizes, coefficients), log_hazards, tied, spreads, sizes, coefficients)
 
 

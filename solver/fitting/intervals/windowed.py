@@ -1,7 +1,8 @@
-"""The partial likelihood of (start, stop] rows in windows. The reduce sees their groups as the rows of a small cohort.
+"""The partial likelihood of a cohort that does not fit in memory, added up from its windows of time.
 
-It settles the events at the boundaries, and gives each window its lead. The windows say how many events their leads are
-expected to have, and the reduce shares those out among the groups.
+A pass maps over the windows, and its reduce sees their groups as the rows of a small cohort. That settles the events at
+the boundaries, and gives each window its lead. The windows say how many events their leads are expected to have, and
+the reduce shares those out among the groups.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,10 +15,9 @@ import numpy as np
 from ...arrays import NO_HESSIAN, Evaluation, Floats, weighted_sum
 from ..baseline import Baseline, Jumps, joined
 from ..interface import Likelihood, Sizes
-from ..rows import Lead
 from .hazards import LARGEST_CANCELLATION, Hazards
 from .spans import Spans
-from .windows import Outline, Window
+from .windows import Lead, Outline, Window
 
 Task = Callable[[Window], Any]
 
@@ -29,7 +29,10 @@ class _Pass(NamedTuple):
 
 
 class WindowedLikelihood:
-    """`map_windows` calls the i-th function on the i-th window. The rows are centred already."""
+    """`map_windows` calls the i-th function on the i-th window. The rows are centred already.
+
+    The Hessian's terms may exceed it by the factor `cancellation`. At 1 it loses no digit, but is much slower.
+    """
 
     def __init__(
         self,
@@ -40,7 +43,7 @@ class WindowedLikelihood:
         pilot: Likelihood | None,
     ) -> None:
         self._map, self._count, self._pilot = map_windows, len(boundaries) + 1, pilot
-        self.rows = rows
+        self.rows, self.cancellation = rows, LARGEST_CANCELLATION
         outlines: Sequence[Outline] = self.on_each(attrgetter("outline"))
         first, last, sets, deaths, weights = (np.concatenate(part) for part in list(zip(*outlines, strict=True))[:5])
         whole, time = np.unique(sets, return_inverse=True)
@@ -66,13 +69,14 @@ class WindowedLikelihood:
         hazards = Hazards(self._spans, means, log_weights)
         with np.errstate(divide="ignore"):
             leads = list(map(Lead, hazards.laws.scale[::3] + np.log(hazards.laws.totals[::3]), hazards.means[::3]))
-        parts, lead_events = zip(*self._map([methodcaller("finish", beta, hessian, own) for own in leads]), strict=True)
+        finishing = [methodcaller("finish", beta, hessian, self.cancellation, lead) for lead in leads]
+        parts, lead_events = zip(*self._map(finishing), strict=True)
         hazards.coefficients[::3] += lead_events
         self._last = _Pass(beta.copy(), hazards, leads)
         curvature = NO_HESSIAN
         if hessian:
             within = self._map([methodcaller("spread", beta, own) for own in self._by_window(hazards.expected)])
-            curvature = hazards.information() + np.sum(within, axis=0)
+            curvature = hazards.information(cancellation=self.cancellation) + np.sum(within, axis=0)
         value = float(self._spans.death_weights @ hazards.log_denominators - self._event_sum @ beta)
         coarse = Evaluation(value, weighted_sum(hazards.expected, means) - self._event_sum, curvature)
         return Evaluation._make(sum(terms) for terms in zip(coarse, *parts, strict=True))
@@ -93,7 +97,7 @@ class WindowedLikelihood:
         _, hazards, leads = self._pass_at(beta)
         given = zip(leads, self._by_window(hazards.expected), strict=True)
         total: Sizes = reduce(Sizes.plus, self._map([methodcaller("sizes", beta, *own) for own in given]))
-        return total._replace(cancellation=LARGEST_CANCELLATION)
+        return total._replace(cancellation=self.cancellation)
 
     def pilot(self) -> Likelihood | None:
         return self._pilot

@@ -1,4 +1,4 @@
-"""One partition of a cohort of (start, stop] rows, and its parts in a pass.
+"""A window: the rows of one stretch of time, few enough to fit in memory, and their share of a pass over the cohort.
 
 Boundaries cut the order by stratum and falling time into windows. A boundary is a time of its own, whose rows may be
 dealt out over several partitions. A row is kept where it stops, and a censored copy in the window where it enters.
@@ -13,12 +13,10 @@ import numpy as np
 
 from ...arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_gram, weighted_sum
 from ..baseline import Jumps
-from ..blocks import Columns
-from ..concordance import risk_scores
 from ..interface import Sizes
 from ..layout import arrange, order_keys
 from ..likelihood import largest_norm
-from ..rows import Lead, sizes_of
+from ..rows import sizes_of
 from .grouping import Grouping
 from .hazards import Hazards
 from .laws import NO_SCALE
@@ -29,6 +27,21 @@ NO_ENTRY = -1e300
 AT_BOUNDARY, IN_WINDOW, COPY, LEAD = range(4)
 # Beside its covariates a row carries its time, event, stratum, weight, entry, kind, coarse sets and label.
 EXTRA = 10
+
+
+class Columns(NamedTuple):
+    x: Floats
+    time: Floats
+    event: Bools
+    strata: Ints
+    weights: Floats
+
+
+class Lead(NamedTuple):
+    """The rows that are at risk throughout a window, as one row: their total risk weight's log, and their mean."""
+
+    log_weight: float
+    mean: Floats
 
 
 def place(boundaries: np.ndarray, rows: Columns, entry: Floats, labels: Floats) -> tuple[Floats, Ints]:
@@ -126,7 +139,7 @@ class Window:
         log_weights[self._lead], x[self._lead] = lead
         return predictors, Hazards(self._spans, x, log_weights)
 
-    def finish(self, beta: Floats, hessian: bool, lead: Lead) -> tuple[Evaluation, float]:
+    def finish(self, beta: Floats, hessian: bool, cancellation: float, lead: Lead) -> tuple[Evaluation, float]:
         """The second map: the window's events, and the lead's expected share of them, which is left to the caller."""
         predictors, hazards = self._hazards(beta, lead)
         weights, residuals = self._weights[self._events], hazards.expected.copy()
@@ -134,7 +147,7 @@ class Window:
         passed = Evaluation(
             hazards.loss(predictors[self._events], weights),
             weighted_sum(residuals, self._x),
-            hazards.information() if hessian else NO_HESSIAN,
+            hazards.information(cancellation=cancellation) if hessian else NO_HESSIAN,
         )
         return passed, float(residuals[self._lead])
 
@@ -186,9 +199,7 @@ class Window:
     def reach(self, transform: Floats) -> float:
         return largest_norm(self._x, np.zeros(len(transform)), transform)
 
-    def scored(self, beta: Floats) -> list[tuple[Floats, Floats, Bools, Ints, Floats, Floats]]:
-        """Each row's risk score, time, event, stratum, weight and entry."""
-        own, scores = self._own, risk_scores(self._x, beta)
-        return [
-            (scores[own], self._time[own], self._event[own], self._strata[own], self._weights[own], self._entry[own])
-        ]
+    def outcome(self) -> tuple[Floats, Bools, Ints, Floats, Floats]:
+        """The time, event, stratum, weight and entry of each row of `covariates`."""
+        own = self._own
+        return self._time[own], self._event[own], self._strata[own], self._weights[own], self._entry[own]
