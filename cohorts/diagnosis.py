@@ -11,17 +11,16 @@ from ..solver.arrays import Floats, Ints
 from ..solver.fitting.baseline import Baseline
 from ..solver.fitting.concordance import risk_scores
 from ..solver.fitting.covariance import Factored, without_gaps
-from ..solver.fitting.intervals.hazards import Hazards
 from ..solver.fitting.ordering import counting_order, rows_by_label
 from ..solver.fitting.ties import snap
-from ..solver.inference import residuals
 from ..solver.inference.curves import CurveErrors, survival_interval
 from ..solver.inference.proportional import TRANSFORMS, ScoreTest, Trends, spreads_the_events, transformed_times
+from ..solver.inference.residuals import Residuals
 from ..solver.inference.robust import sandwich, sum_by_cluster
 from ..solver.inference.robust_curves import baseline_influence
 from ..solver.inference.trend import Smoother, Trend
 from .errors import InputError
-from .fitting import LoadedLikelihood, interval_likelihood
+from .fitting import interval_likelihood
 from .model import Model
 from .reliability import FEW_IN_A_STRATUM, TOO_FEW_CARRIERS
 from .schema.applying import Design
@@ -43,15 +42,15 @@ class Events(NamedTuple):
 
 
 class Diagnosis:
-    """Rows are in the design's order. The fit's own `cohort` saves sorting them again.
+    """Rows are in the design's order. The fit's own `residuals` save computing them again.
 
     The test and the curves are robust if the fit's errors are, unless it `lacks_clusters` that the fit had.
     """
 
-    def __init__(self, model: Model, design: Design, cohort: LoadedLikelihood | None = None) -> None:
+    def __init__(self, model: Model, design: Design, residuals: Residuals | None = None) -> None:
         self.model, self._design = model, design
-        self._cohort = interval_likelihood(design, model.options, cohort)
-        self._loss, self._hazards = self._cohort.hazards(model.fit.coef)
+        self._residuals = residuals or Residuals(interval_likelihood(design, model.options), model.fit.coef)
+        self._cohort, (self._loss, self._hazards) = self._residuals.cohort, self._residuals.loss_and_hazards
         self._scales: dict[str, Floats] = {}
         self._clusters = None if design.clusters is None else design.clusters[self._cohort.layout.order]
         if design.clusters is None and model.clusters is not None and len(model.clusters) == len(design.time):
@@ -63,7 +62,7 @@ class Diagnosis:
         self.is_robust = model.robust is not None and not self.lacks_clusters
 
     def _has_the_fits_clusters(self) -> bool:
-        model, scores = self.model, self._by_unit(residuals.weighted_scores(self._cohort, self._hazards))
+        model, scores = self.model, self._by_unit(self._residuals.scores)
         errors = np.sqrt(sandwich(scores, without_gaps(model.fit.covariance)).diagonal())
         known = np.isfinite(model.standard_errors) & ~model.reliability.withheld
         return bool(np.allclose(errors[known], model.standard_errors[known], rtol=1e-3, atol=0))
@@ -103,17 +102,16 @@ class Diagnosis:
 
     def residuals(self, kind: str) -> Floats:
         """As in R, only dfbeta holds the case weights. Schoenfeld's are those of `events`."""
-        cohort, hazards = self._cohort, self._hazards
+        cohort, own = self._cohort, self._residuals
         if kind not in RESIDUALS:
             raise InputError(f"The kind of residual must be one of {', '.join(RESIDUALS)}, not {kind!r}.")
         if kind == "schoenfeld":
-            return residuals.schoenfeld(cohort, hazards)[self.events.places]
+            return own.schoenfeld()[self.events.places]
         if kind in ("martingale", "deviance"):
-            values = (residuals.martingale if kind == "martingale" else residuals.deviance)(cohort, hazards)
+            values = own.martingale() if kind == "martingale" else own.deviance()
         else:
-            scores = residuals.weighted_scores(cohort, hazards)
             inverse = without_gaps(self.model.fit.covariance)
-            values = scores / cohort.weights[:, None] if kind == "score" else scores @ inverse
+            values = own.scores / cohort.weights[:, None] if kind == "score" else own.scores @ inverse
         unsorted = np.empty_like(values)
         unsorted[cohort.layout.order] = values
         return unsorted
@@ -137,9 +135,7 @@ class Diagnosis:
     def _trends(self) -> Trends:
         if self.obstacle:
             raise InputError(self.obstacle)
-        cohort, fit = self._cohort, self.model.fit
-        hazards: Hazards = self._hazards if fit.kept.all() else self._hazards.of_columns(fit.kept)
-        return Trends(cohort, hazards, fit.coef[fit.kept], list(self.terms.values()), self.model.options.ridge)
+        return Trends(self._residuals, self.model.fit.kept, list(self.terms.values()), self.model.options.ridge)
 
     def _transformed(self, transform: str) -> Floats:
         if transform not in TRANSFORMS:
@@ -184,7 +180,7 @@ class Diagnosis:
     def _curve_errors(self) -> CurveErrors:
         cohort, model, influence = self._cohort, self.model, None
         if self.is_robust:
-            scores = self._by_unit(residuals.weighted_scores(cohort, self._hazards))
+            scores = self._by_unit(self._residuals.scores)
             influence = baseline_influence(cohort, self._hazards, self._clusters, scores)
             influence = influence._replace(crossed=influence.crossed @ without_gaps(model.fit.covariance))
         return CurveErrors(self._hazards, self._baseline, cohort.centre, without_gaps(model.covariance), influence)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ..solver.arrays import Floats
 from ..solver.fitting.binned import BinnedLikelihood
 from ..solver.fitting.covariance import without_gaps
 from ..solver.fitting.exact import NoInformation
@@ -13,6 +14,7 @@ from ..solver.fitting.likelihood import CohortLikelihood
 from ..solver.fitting.pilot import pilot_size
 from ..solver.fitting.sampled import fit_by_sampling
 from ..solver.fitting.wide import fit_wide
+from ..solver.inference.residuals import Residuals
 from ..solver.inference.robust import robust_errors
 from ..solver.inference.significance import tied_share
 from .errors import InputError
@@ -35,25 +37,24 @@ def needing_information() -> Iterator[None]:
         ) from None
 
 
-def interval_likelihood(design: Design, options: Options, fitted: LoadedLikelihood | None = None) -> IntervalLikelihood:
-    """It also serves rows without entry times, for all that follows the fit. A `fitted` one is reused."""
-    if isinstance(fitted, IntervalLikelihood):
-        return fitted
-    return IntervalLikelihood(design.matrix, *design.outcome, efron=options.ties == "efron")
+def interval_likelihood(design: Design, options: Options) -> IntervalLikelihood:
+    """It also serves rows without entry times, for all that follows the fit."""
+    return IntervalLikelihood(design.matrix, *design.outcome, efron=options.ties == "efron", layout=design.layout)
 
 
-def likelihood_of(design: Design, options: Options) -> LoadedLikelihood:
+def likelihood_of(design: Design, options: Options, x: Floats | None = None) -> LoadedLikelihood:
+    """`x` takes the place of the design's covariates."""
+    matrix, efron = design.matrix if x is None else x, options.ties == "efron"
     if design.entry is not None:
-        return interval_likelihood(design, options)
-    is_large = options.method != "softplus" and pilot_size(*design.matrix.shape) > 0
-    return (BinnedLikelihood if is_large else CohortLikelihood)(
-        design.matrix, *design.outcome[:4], efron=options.ties == "efron"
-    )
+        return IntervalLikelihood(matrix, *design.outcome, efron=efron, layout=design.layout)
+    kind = BinnedLikelihood if options.method != "softplus" and pilot_size(*matrix.shape) else CohortLikelihood
+    return kind(matrix, *design.outcome[:4], efron=efron, layout=design.layout)
 
 
 def fit_design(
     schema: Schema, design: Design, options: Options, report: Callable[[float], None] = lambda _: None
-) -> tuple[Model, LoadedLikelihood]:
+) -> tuple[Model, Residuals | None]:
+    """With entry times or robust errors, the fit has done part of a diagnosis's work, and hands that on."""
     options.require_support(
         entry=design.entry is not None, strata=design.strata is not None, weights=design.weights is not None
     )
@@ -64,17 +65,18 @@ def fit_design(
             assert isinstance(cohort, CohortLikelihood)
             fit = fit_by_sampling(cohort, options.ridge, options.tol, options.seed, report)
         elif columns > rows:
-            fit = fit_wide(cohort, design.x, lambda x: likelihood_of(design.with_array(x), options), options.ridge)
+            fit = fit_wide(cohort, design.x, lambda x: likelihood_of(design, options, x), options.ridge)
         else:
             fit = fit_exactly(cohort, options.ridge)
-    ties = tied_share(cohort.layout, design.time, design.entry)
+    residuals = Residuals(cohort, fit.coef) if isinstance(cohort, IntervalLikelihood) else None
+    ties = tied_share(design.layout, residuals.cohort.spans.last_times if residuals else None)
     model = Model(schema, fit, cohort.baseline(fit.coef), options, merged_times=design.merged_times, tied_share=ties)
     if not options.robust and design.clusters is None:
-        return model, cohort
-    cohort = interval_likelihood(design, options, cohort)
-    clusters = None if design.clusters is None else design.clusters[cohort.layout.order]
-    robust = robust_errors(cohort, cohort.hazards(fit.coef)[1], clusters, without_gaps(fit.covariance))
+        return model, residuals
+    residuals = residuals or Residuals(interval_likelihood(design, options), fit.coef)
+    clusters = None if design.clusters is None else design.clusters[design.layout.order]
+    robust = robust_errors(residuals, clusters, without_gaps(fit.covariance))
     if schema.cluster is not None and design.clusters is not None and design.entry is not None:
         overlaps = count_overlaps(design.clusters, design.strata, design.entry, design.time, design.event)
         model = replace(model, cautions=tuple(overlaps.warnings(schema.cluster.name)))
-    return replace(model.with_sandwich(robust), clusters=design.clusters), cohort
+    return replace(model.with_sandwich(robust), clusters=design.clusters), residuals

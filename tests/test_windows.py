@@ -13,7 +13,7 @@ from coxcert.solver.fitting.intervals.windowed import WindowedLikelihood
 from coxcert.solver.fitting.intervals.windows import NO_ENTRY, Columns, Window, place
 from coxcert.solver.fitting.layout import order_keys
 from coxcert.solver.fitting.likelihood import CohortLikelihood
-from coxcert.solver.inference.residuals import schoenfeld, weighted_scores
+from coxcert.solver.inference.residuals import Residuals
 from coxcert.solver.inference.robust import sum_by_cluster
 from tests.windowing import in_windows
 
@@ -49,10 +49,10 @@ def test_any_boundaries_give_the_whole_cohorts_numbers(cohort, seed, efron, stre
     assert_same([ours.times, ours.log_jumps], [expected.times, expected.log_jumps])
     labels, scores, surprises = map(np.concatenate, zip(*map(call, parts.score_tasks(beta), windows), strict=True))
     by_row = sum_by_cluster(scores, labels[:, 0].astype(int))
-    assert_same(by_row[whole.layout.order], weighted_scores(whole, whole.hazards(beta)[1]))
+    assert_same(by_row[whole.layout.order], Residuals(whole, beta).scores)
     events = whole.layout.event_positions
     by_event = sum_by_cluster(surprises, labels[:, 0].astype(int))[whole.layout.order[events]]
-    assert_same(by_event, whole.weights[events, None] * schoenfeld(whole, whole.hazards(beta)[1]))
+    assert_same(by_event, whole.weights[events, None] * Residuals(whole, beta).schoenfeld())
 
 
 @settings(max_examples=150)

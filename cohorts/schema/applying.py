@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ...solver.arrays import Bools, Floats, Ints, slices
+from ...solver.fitting.layout import Layout, arrange
 from ...solver.fitting.matrices import ColumnMajor, Matrix, RowMajor
 from ...solver.fitting.ties import NO_MERGES, Merges, rounding_merges
 from ..errors import InputError, Problem, refuse
@@ -45,6 +46,11 @@ class Design:
     def outcome(self) -> tuple[Floats, Bools, Ints | None, Floats | None, Floats | None]:
         """In the order that the solver takes them."""
         return self.time, self.event, self.strata, self.weights, self.entry
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The one sort that the fit, its diagnosis and its concordance share."""
+        return arrange(self.time, self.event, self.strata, self.weights)
 
 
 @dataclass(frozen=True, kw_only=True)

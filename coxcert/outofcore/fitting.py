@@ -27,6 +27,7 @@ from ..solver.fitting.exact import fit_carefully
 from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.interface import Likelihood
 from ..solver.fitting.intervals.likelihood import IntervalLikelihood
+from ..solver.fitting.intervals.spans import last_times_of
 from ..solver.fitting.intervals.windowed import WindowedLikelihood
 from ..solver.fitting.intervals.windows import Window
 from ..solver.fitting.layout import arrange
@@ -99,7 +100,8 @@ def fit_partitions(
     centre = plan.encoder.centre
     baseline = likelihood.baseline(fit.coef, float(centre @ fit.coef), -(-decision.events // GATHERED_ROWS))
     _, time, event, strata, _ = plan.sample
-    ties = tied_share(arrange(time, event, strata), time, plan.sample_entry)
+    layout = arrange(time, event, strata)
+    ties = tied_share(layout, last_times_of(layout, time, plan.sample_entry))
     model = Model(schema, fit, baseline, options, merged_times=len(merges.old), tied_share=ties)
     if options.robust or schema.cluster is not None:
         assert not isinstance(fit.covariance, Factored)

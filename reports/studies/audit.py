@@ -168,8 +168,8 @@ def audit(cohort: Cohort, settings: Settings, source: str, progress: Progress) -
         progress(label, next(stages), 7)
 
     stage("fitting")
-    model, likelihood = fit_design(cohort.schema, design, Options(settings.ridge))
-    layout, fit = likelihood.layout, model.fit
+    model = fit_design(cohort.schema, design, Options(settings.ridge))[0]
+    layout, fit = design.layout, model.fit
     risk = RiskSets(
         design.x.take(layout.order, axis=0), layout.ends[::-1], layout.deaths[::-1], layout.event_positions[::-1]
     )

@@ -14,7 +14,7 @@ from ...cohorts.fitting import fit_design
 from ...cohorts.limits import DIAGNOSIS_BYTES_PER_CELL, memory_shortage, require_memory
 from ...cohorts.model import Model, Options
 from ...solver.arrays import Floats, evenly
-from ...solver.fitting.concordance import concordance_of, risk_scores
+from ...solver.fitting.concordance import concordance, risk_scores
 from ..document import Json, header
 from .proportional import describe_test
 
@@ -104,9 +104,9 @@ def study_fit(
     if residuals:
         needed = 4 * DIAGNOSIS_BYTES_PER_CELL * design.x.size
         require_memory(needed, "The file of residuals", "Leave out --residuals, or take them from Python.")
-    model, likelihood = fit_design(cohort.schema, design, options, report)
+    model, fitted = fit_design(cohort.schema, design, options, report)
     shortage = memory_shortage(DIAGNOSIS_BYTES_PER_CELL * design.x.size, "they")
-    diagnosis = None if shortage and not residuals else Diagnosis(model, design, likelihood)
+    diagnosis = None if shortage and not residuals else Diagnosis(model, design, fitted)
     obstacle = f"{NOT_DIAGNOSED} {shortage}" if diagnosis is None else diagnosis.obstacle
     reference = np.array([np.median(column) for column in design.x.T])
     results = describe_fit(
@@ -125,7 +125,8 @@ def study_fit(
         test, notes = describe_test(diagnosis)
         results |= test | {"notes": results["notes"] + notes}
     scores = risk_scores(design.x, model.fit.coef, reference)
-    return Study(results | {"concordance": concordance_of(scores, *design.outcome)}, scores, diagnosis)
+    last = fitted.cohort.spans.last_times if fitted and design.entry is not None else None
+    return Study(results | {"concordance": concordance(design.layout, scores, design.weights, last)}, scores, diagnosis)
 
 
 def scores_csv(cohort: Cohort, scores: Floats) -> str:

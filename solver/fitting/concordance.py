@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, block_rows, index_type, segment_lengths, segmented_cumsum, slices
-from .intervals.spans import times_at_risk
+from .intervals.spans import last_times_of
 from .layout import Layout, arrange, sort_rows
 from .matrices import Matrix, as_matrix
 from .ordering import counting_order
@@ -24,8 +24,7 @@ def concordance_of(
     scores: Floats, time: Floats, event: Bools, strata: Ints | None, weights: Floats | None, entry: Floats | None = None
 ) -> float:
     layout = arrange(time, event, strata, weights)
-    last = None if entry is None else times_at_risk(layout, time[layout.order], entry[layout.order])[1]
-    return concordance(layout, scores, weights, last)
+    return concordance(layout, scores, weights, last_times_of(layout, time, entry))
 
 
 def concordance(layout: Layout, scores: Floats, weights: Floats | None = None, last: Ints | None = None) -> float:

@@ -44,10 +44,11 @@ class CohortLikelihood(Likelihood):
         weights: Floats | None = None,
         *,
         efron: bool = False,
+        layout: Layout | None = None,
     ) -> None:
         self._time, self._event, self._strata, self.weights = time, event, strata, weights
         self.efron, self.rows = efron, x.shape[0]
-        self.layout: Layout = arrange(time, event, strata, weights)
+        self.layout: Layout = layout or arrange(time, event, strata, weights)
         self.total_weight = self.layout.total_weight
         self.centre, spread = centre_and_spread(x)
         matrix = as_matrix(x)

@@ -1,20 +1,18 @@
 """Grambsch and Therneau's test of proportional hazards, as in `cox.zph`: the score test of x * g(time) beside x."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..curvature import Curvature
-from ..fitting.intervals.hazards import Hazards
 from ..fitting.intervals.likelihood import IntervalLikelihood
-from ..fitting.intervals.spans import risk_set_sizes
-from ..fitting.layout import arrange
+from ..fitting.intervals.spans import last_times_of, risk_set_sizes
+from ..fitting.layout import Layout, arrange
 from ..fitting.ordering import rows_by_label
-from .residuals import schoenfeld, weighted_scores
+from .residuals import Residuals, weighted_scores
 from .significance import ChiSquare, wald
 
 TRANSFORMS = ("km", "rank", "identity", "log")
@@ -66,31 +64,34 @@ def spreads_the_events(cohort: IntervalLikelihood, g: Floats) -> bool:
 
 def _kaplan_meier(cohort: IntervalLikelihood) -> Floats:
     """The share that has failed just before each failure time, with neither strata nor weights."""
-    own, time = cohort.layout, cohort.time
-    pooled = len(own.strata_starts) > 1
-    layout = arrange(time, cohort.observed > 0) if pooled else replace(own, order=np.arange(len(time)))
-    at_risk = risk_set_sizes(layout, time, cohort.entry)
-    failed: Floats = 1 - np.append(1, np.cumprod((1 - layout.deaths / at_risk)[::-1]))[-2::-1]
-    if not pooled:
-        return failed
-    time_of_row = np.empty_like(layout.order)
-    time_of_row[layout.order] = layout.times_before
-    return failed[time_of_row[own.firsts]]
+    own = cohort.layout
+    if len(own.strata_starts) == 1:
+        return _failed_before(own, cohort.spans.last_times)
+    # The strata are merged, which is another order of the rows.
+    pooled = arrange(cohort.time, cohort.observed > 0)
+    time_of_row = np.empty_like(pooled.order)
+    time_of_row[pooled.order] = pooled.times_before
+    return _failed_before(pooled, last_times_of(pooled, cohort.time, cohort.entry))[time_of_row[own.firsts]]
+
+
+def _failed_before(layout: Layout, last: Ints | None) -> Floats:
+    surviving = 1 - layout.deaths / risk_set_sizes(layout, last)
+    return np.asarray(1 - np.append(1, np.cumprod(surviving[::-1]))[-2::-1])
 
 
 class Trends:
-    """Whether the coefficients drift with g(time). `terms` lists each term's columns, which are tested together."""
+    """Whether the coefficients drift with g(time). `terms` has each term's places among the `kept` columns."""
 
-    def __init__(
-        self, cohort: IntervalLikelihood, hazards: Hazards, coef: Floats, terms: Sequence[Ints], ridge: float
-    ) -> None:
-        self._cohort, self._hazards, self._coef, self._terms = cohort, hazards, coef, terms
-        self._penalty = ridge * cohort.total_weight * np.eye(len(coef))
+    def __init__(self, fitted: Residuals, kept: Bools, terms: Sequence[Ints], ridge: float) -> None:
+        cohort, self._fitted, self._kept = fitted.cohort, fitted, slice(None) if kept.all() else kept
+        self._cohort, self._coef, self._terms = cohort, fitted.coef[kept], terms
+        self._hazards = fitted.hazards if kept.all() else fitted.hazards.of_columns(kept)
+        self._penalty = ridge * cohort.total_weight * np.eye(len(self._coef))
         self._weights = cohort.weights[cohort.layout.event_positions]
 
     @cached_property
     def _residuals(self) -> Floats:
-        return schoenfeld(self._cohort, self._hazards)
+        return self._hazards.surprises(self._cohort.layout.event_positions)
 
     @cached_property
     def _information(self) -> Floats:
@@ -116,7 +117,7 @@ class Trends:
         robust = None
         if by_unit is not None:
             parts = by_unit(weighted_scores(self._cohort, self._hazards, g - centre))
-            parts -= by_unit(weighted_scores(self._cohort, self._hazards)) @ explained
+            parts -= by_unit(self._fitted.scores[:, self._kept]) @ explained
             parts /= sizes
             robust = parts.T @ parts
 

@@ -8,9 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..fitting.covariance import Covariance, gram_like
 from ..fitting.intervals.grouping import Grouping
-from ..fitting.intervals.hazards import Hazards
-from ..fitting.intervals.likelihood import IntervalLikelihood
-from .residuals import schoenfeld, weighted_scores
+from .residuals import Residuals
 
 
 @dataclass(frozen=True)
@@ -67,11 +65,9 @@ def sandwich(scores: Floats, covariance: Covariance) -> Covariance:
         return gram_like(covariance, scores @ covariance)
 
 
-def robust_errors(
-    cohort: IntervalLikelihood, hazards: Hazards, clusters: Ints | None, covariance: Covariance
-) -> Robust:
+def robust_errors(residuals: Residuals, clusters: Ints | None, covariance: Covariance) -> Robust:
     """`clusters` are those of the sorted rows, and `covariance` is the model's."""
-    scores, events = sum_by_cluster(weighted_scores(cohort, hazards), clusters), cohort.layout.event_positions
-    shares = information_shares(cohort.weights[events, None] * schoenfeld(cohort, hazards), covariance)
+    scores, events = sum_by_cluster(residuals.scores, clusters), residuals.cohort.layout.event_positions
+    shares = information_shares(residuals.cohort.weights[events, None] * residuals.schoenfeld(), covariance)
     tally = Tally.of(len(scores), sum_by_cluster(shares, None if clusters is None else clusters[events]))
     return tally.with_sandwich(sandwich(scores, covariance))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..curvature import Curvature
 from ..fitting.covariance import Covariance, Factored
 from ..fitting.exact import Fit
@@ -58,11 +58,11 @@ def likelihood_ratio_p(fit: Fit, statistic: float, penalty: float, sandwich: Cov
     return float(chdtrc(total**2 / squares, statistic * total / squares)) if squares > 0 else np.nan
 
 
-def tied_share(layout: Layout, time: Floats, entry: Floats | None) -> float:
+def tied_share(layout: Layout, last: Ints | None) -> float:
     """The share of the others at risk who fail at the same time as an event, on average over the events."""
     if not len(tied := layout.tied_times):
         return 0.0
-    deaths, at_risk = layout.deaths[tied], risk_set_sizes(layout, time, entry)[tied]
+    deaths, at_risk = layout.deaths[tied], risk_set_sizes(layout, last)[tied]
     return float(deaths @ ((deaths - 1) / (at_risk - 1)) / layout.deaths.sum())
 
 

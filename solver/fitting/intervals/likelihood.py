@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_sum
 from ..baseline import Baseline
 from ..interface import Likelihood, Sizes
-from ..layout import arrange
+from ..layout import Layout, arrange
 from ..likelihood import centre_and_spread, largest_norm
 from ..matrices import Matrix, as_matrix
 from ..pilot import subsample
@@ -27,10 +27,11 @@ class IntervalLikelihood(Likelihood):
         entry: Floats | None = None,
         *,
         efron: bool = False,
+        layout: Layout | None = None,
     ) -> None:
         x = as_matrix(x)
         self._given, self._efron = (x, time, event, strata, weights, entry), efron
-        self.layout = layout = arrange(time, event, strata, weights)
+        self.layout = layout = layout or arrange(time, event, strata, weights)
         self.rows, self.total_weight = x.shape[0], layout.total_weight
         self.centre, self.magnitudes = centre_and_spread(x)
         self.x = x.rows(layout.order)

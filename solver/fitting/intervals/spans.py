@@ -32,6 +32,11 @@ class Spans:
         return Cover(self.first, self.last, self.count)
 
     @property
+    def last_times(self) -> Ints:
+        """`last` counted in failure times, as `last_times_of` gives it."""
+        return np.repeat(np.arange(len(self.whole) + 1), np.diff(self.whole, prepend=-1, append=self.count))[self.last]
+
+    @property
     def leaves(self) -> int:
         return 1 << max(self.count - 1, 0).bit_length()
 
@@ -69,12 +74,16 @@ def times_at_risk(layout: Layout, time: Floats, entry: Floats | None) -> tuple[I
     return first, np.maximum(first, last)
 
 
-def risk_set_sizes(layout: Layout, time: Floats, entry: Floats | None) -> Ints:
-    """How many rows are at risk at each failure time. `time` and `entry` are in the order given."""
-    if entry is None:
+def last_times_of(layout: Layout, time: Floats, entry: Floats | None) -> Ints | None:
+    """For each sorted row, the first failure time at which it is not yet at risk. `time` and `entry` are not sorted."""
+    return None if entry is None else times_at_risk(layout, time[layout.order], entry[layout.order])[1]
+
+
+def risk_set_sizes(layout: Layout, last: Ints | None) -> Ints:
+    """How many rows are at risk at each failure time. With delayed entry, `last` is as from `last_times_of`."""
+    if last is None:
         return np.asarray(layout.ends - layout.strata_starts[layout.stratum_of_time])
-    first, last = times_at_risk(layout, time[layout.order], entry[layout.order])
-    count = len(layout.deaths)
+    first, count = layout.times_before, len(layout.deaths)
     return np.cumsum(np.bincount(first, minlength=count + 1) - np.bincount(last, minlength=count + 1))[:count]
 
 
