@@ -14,8 +14,8 @@ MAX_FILE_COLUMNS = 100_000
 MAX_SIZE = 1e100
 # While it is read, each cell has an offset, a number and a place in the model matrix.
 BYTES_PER_CELL = 20
-# The residuals and the test hold sorted, expected and scaled rows beside the model matrix.
-DIAGNOSIS_BYTES_PER_CELL = 56
+# The residuals and the test hold sorted, expected and scaled rows and the scores beside the model matrix.
+DIAGNOSIS_BYTES_PER_CELL = 64
 TOO_LARGE = "Convert it to Parquet, which can be fitted out of core."
 MAX_UNPACKED_BYTES = 2 << 30
 MAX_SHEET_ROWS, MAX_SHEET_COLUMNS = 1_048_576, 16_384
