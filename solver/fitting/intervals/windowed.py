@@ -64,21 +64,26 @@ class WindowedLikelihood:
     def _by_window(self, of_groups: Floats) -> list[Floats]:
         return np.split(of_groups, self._group_ends)
 
-    def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
+    def _reduce(self, beta: Floats) -> _Pass:
+        """The first half of a pass, which is enough for the baseline hazard."""
         log_weights, means = map(np.concatenate, zip(*self.on_each(methodcaller("summarise", beta)), strict=True))
         hazards = Hazards(self._spans, means, log_weights)
         with np.errstate(divide="ignore"):
             leads = list(map(Lead, hazards.laws.scale[::3] + np.log(hazards.laws.totals[::3]), hazards.means[::3]))
+        return _Pass(beta.copy(), hazards, leads)
+
+    def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
+        _, hazards, leads = reduced = self._reduce(beta)
         finishing = [methodcaller("finish", beta, hessian, self.cancellation, lead) for lead in leads]
         parts, lead_events = zip(*self._map(finishing), strict=True)
         hazards.coefficients[::3] += lead_events
-        self._last = _Pass(beta.copy(), hazards, leads)
+        self._last = reduced
         curvature = NO_HESSIAN
         if hessian:
             within = self._map([methodcaller("spread", beta, own) for own in self._by_window(hazards.expected)])
             curvature = hazards.information(cancellation=self.cancellation) + np.sum(within, axis=0)
         value = float(self._spans.death_weights @ hazards.log_denominators - self._event_sum @ beta)
-        coarse = Evaluation(value, weighted_sum(hazards.expected, means) - self._event_sum, curvature)
+        coarse = Evaluation(value, weighted_sum(hazards.expected, hazards.x) - self._event_sum, curvature)
         return Evaluation._make(sum(terms) for terms in zip(coarse, *parts, strict=True))
 
     def _pass_at(self, beta: Floats) -> _Pass:
@@ -88,7 +93,10 @@ class WindowedLikelihood:
         return self._last
 
     def null_value(self) -> float:
-        return self.evaluate(np.zeros(len(self.magnitudes)), hessian=False).value
+        # The certificate is about to ask for the pass at the fit.
+        last, value = self._last, self.evaluate(np.zeros(len(self.magnitudes)), hessian=False).value
+        self._last = last
+        return value
 
     def reach(self, transform: Floats) -> float:
         return float(max(self.on_each(methodcaller("reach", transform))))
@@ -107,7 +115,7 @@ class WindowedLikelihood:
 
     def baseline(self, beta: Floats, predictor: float, stride: int) -> Baseline:
         """`predictor` is that of the centre. Within a window, `stride` jumps at a time are added up."""
-        _, hazards, leads = self._pass_at(beta)
+        _, hazards, leads = self._reduce(beta)
         at_boundaries = Jumps(self._failure_keys.real.astype(np.intp), -self._failure_keys.imag, hazards.log_jumps)
         in_windows = self._map([methodcaller("jumps", beta, lead, stride) for lead in leads])
         return joined([at_boundaries, *in_windows], predictor)
