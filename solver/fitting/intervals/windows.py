@@ -194,7 +194,7 @@ class Window:
         return own.merged(stride)
 
     def covariates(self) -> Floats:
-        return self._x[self._own]
+        return np.asarray(self._x[self._own])
 
     def reach(self, transform: Floats) -> float:
         return largest_norm(self._x, np.zeros(len(transform)), transform)
