@@ -85,7 +85,7 @@ class Diagnosis:
 
     @cached_property
     def _baseline(self) -> Baseline:
-        return self._cohort.baseline_of(self.model.fit.coef, self._hazards.log_jumps)
+        return Baseline(*self._cohort.jumps_of(self.model.fit.coef, self._hazards.log_jumps))
 
     def _by_unit(self, rows: Floats) -> Floats:
         return sum_by_cluster(rows, self._clusters)

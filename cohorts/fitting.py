@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from ..solver.arrays import Floats
+from ..solver.fitting.baseline import Baseline
 from ..solver.fitting.binned import BinnedLikelihood
 from ..solver.fitting.covariance import without_gaps
 from ..solver.fitting.exact import NoInformation
@@ -70,7 +71,9 @@ def fit_design(
             fit = fit_exactly(cohort, options.ridge)
     residuals = Residuals(cohort, fit.coef) if isinstance(cohort, IntervalLikelihood) else None
     ties = tied_share(design.layout, residuals.cohort.spans.last_times if residuals else None)
-    model = Model(schema, fit, cohort.baseline(fit.coef), options, merged_times=design.merged_times, tied_share=ties)
+    model = Model(
+        schema, fit, Baseline(*cohort.jumps(fit.coef)), options, merged_times=design.merged_times, tied_share=ties
+    )
     if not options.robust and design.clusters is None:
         return model, residuals
     residuals = residuals or Residuals(interval_likelihood(design, options), fit.coef)

@@ -10,6 +10,8 @@ from .arrays import Bools, Floats
 EPS = float(np.finfo(float).eps)
 # A column is redundant when the columns before it explain all but this share of its information.
 REDUNDANCY = 1e-11
+# Among columns that are more collinear than this, the certificate needs every digit of the Hessian.
+LEAST_CURVATURE = 1e-6
 # A score statistic above this is no chance.
 CLEAR_SLOPE = 1000.0
 
@@ -60,3 +62,11 @@ def independent_columns(hessian: Floats, noise: Floats, slope: Floats | None = N
             factor[rank, :rank], factor[rank, rank], slopes[rank] = row, root, own_slope / root
             rank += 1
     return kept
+
+
+def can_spare_digits(hessian: Floats) -> bool:
+    """Whether the columns that are not redundant are far from being so."""
+    if not np.isfinite(hessian).all():
+        return False
+    kept = independent_columns(hessian, np.zeros(1))
+    return not kept.any() or Curvature(hessian[np.ix_(kept, kept)]).least > LEAST_CURVATURE

@@ -31,10 +31,10 @@ def cli(monkeypatch, capsys, tmp_path):
 def block_size(request, monkeypatch):
     """The second run cuts every loop of the fit into blocks of three rows, so that small cases cross their edges."""
     from coxcert.solver import arrays
-    from coxcert.solver.fitting import concordance, likelihood, matrices, rows, sweep
+    from coxcert.solver.fitting import concordance, interface, likelihood, matrices, sweep
 
     if request.param is not None:
-        for module in (arrays, concordance, likelihood, matrices, rows, sweep):
+        for module in (arrays, concordance, interface, likelihood, matrices, sweep):
             monkeypatch.setattr(module, "block_rows", lambda columns: request.param)
         monkeypatch.setattr(matrices, "CACHED_CELLS", 0)
         monkeypatch.setattr(sweep, "DEATHS_AT_ONCE", request.param)

@@ -80,8 +80,8 @@ def gives_way(beta, *columns, **options):
     cohort, quick = CohortLikelihood(*columns, **options), BinnedLikelihood(*columns, **options)
     for ours, right in zip(quick.evaluate(beta), cohort.evaluate(beta), strict=True):
         np.testing.assert_allclose(ours, right, rtol=1e-10, atol=1e-9)
-    np.testing.assert_allclose(quick.baseline(beta).log_jumps, cohort.baseline(beta).log_jumps, atol=1e-10)
-    return "sorted" in vars(quick)
+    np.testing.assert_allclose(quick.jumps(beta).log_jumps, cohort.jumps(beta).log_jumps, atol=1e-10)
+    return quick._is_careful
 
 
 @pytest.mark.parametrize("efron", [False, True])
@@ -231,7 +231,7 @@ def test_a_large_fit_is_newtons_from_zero_with_few_hessians(name, ridge):
 
     likelihood.evaluate = counted
     fit = fast.fit_exactly(likelihood, ridge)
-    jumps = likelihood.baseline(fit.coef).log_jumps
+    jumps = likelihood.jumps(fit.coef).log_jumps
     assert ridge or sum(hessians) <= most
     assert (list(fit.kept), list(fit.diverging)) == (list(expected.kept), list(expected.diverging))
     assert (fit.certificate is None) == (expected.certificate is None)
@@ -242,7 +242,7 @@ def test_a_large_fit_is_newtons_from_zero_with_few_hessians(name, ridge):
     assert (fit.log_likelihood, fit.null_log_likelihood) == pytest.approx(
         (expected.log_likelihood, expected.null_log_likelihood), rel=1e-12
     )
-    np.testing.assert_allclose(jumps, likelihood.sorted.loss(fit.coef)[2].log_hazards, rtol=0, atol=1e-7)
+    np.testing.assert_allclose(jumps, likelihood.loss(fit.coef)[2].log_hazards, rtol=0, atol=1e-7)
     if fit.certificate is not None:
         assert np.linalg.norm(fit.coef - expected.coef) <= fit.certificate.distance + expected.certificate.distance
 

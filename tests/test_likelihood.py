@@ -234,7 +234,7 @@ def test_one_far_column_is_centred_and_keeps_its_digits(offset):
 def test_the_baseline_is_that_of_its_own_coefficients_and_not_of_the_last_pass():
     used, fresh = (CohortLikelihood(*random_cohort(0)) for _ in range(2))
     used.evaluate(np.ones(2))
-    np.testing.assert_array_equal(used.baseline(np.zeros(2)).log_jumps, fresh.baseline(np.zeros(2)).log_jumps)
+    np.testing.assert_array_equal(used.jumps(np.zeros(2)).log_jumps, fresh.jumps(np.zeros(2)).log_jumps)
 
 
 def test_there_is_no_pilot_from_strata_without_events():

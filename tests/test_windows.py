@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coxcert.checks.strategies import cohort_arrays
+from coxcert.solver.fitting.baseline import Baseline
 from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
 from coxcert.solver.fitting.intervals.windowed import WindowedLikelihood
 from coxcert.solver.fitting.intervals.windows import NO_ENTRY, Columns, Window, place
@@ -43,9 +44,10 @@ def test_any_boundaries_give_the_whole_cohorts_numbers(cohort, seed, efron, stre
 
     for ours, expected in zip(parts.evaluate(beta), whole.evaluate(beta), strict=True):
         assert_same(ours, expected)
-    assert_same(np.hstack(parts.sizes(beta)), np.hstack(whole.sizes(beta)))
+    assert_same(np.hstack(parts.sizes(beta)[:3]), np.hstack(whole.sizes(beta)[:3]))
+    assert parts.sizes(beta).cancellation == parts.cancellation
     assert_same([parts.null_value(), parts.reach(np.eye(2))], [whole.null_value(), whole.reach(np.eye(2))])
-    ours, expected = parts.baseline(beta, 0.0, 1), whole.baseline(beta)
+    ours, expected = parts.jumps(beta, 0.0, 1), whole.jumps(beta)
     assert_same([ours.times, ours.log_jumps], [expected.times, expected.log_jumps])
     labels, scores, surprises = map(np.concatenate, zip(*map(call, parts.score_tasks(beta), windows), strict=True))
     by_row = sum_by_cluster(scores, labels[:, 0].astype(int))
@@ -71,7 +73,7 @@ def test_any_cut_of_nested_risk_sets_gives_the_same_pass(seed, efron, stretch, c
     assert parts.total_weight == pytest.approx(whole.total_weight)
     for ours, expected in zip(parts.evaluate(beta), whole.evaluate(beta), strict=True):
         np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-9)
-    np.testing.assert_allclose(parts.baseline(beta, 0, 1).log_jumps, whole.baseline(beta).log_jumps, atol=1e-10)
+    np.testing.assert_allclose(parts.jumps(beta, 0, 1).log_jumps, whole.jumps(beta).log_jumps, atol=1e-10)
 
 
 @pytest.mark.parametrize("row", range(12))
@@ -87,7 +89,7 @@ def test_the_largest_entry_and_the_furthest_row_are_found_in_any_place(row):
 def test_merged_jumps_keep_each_stratums_hazard(stride):
     rng = np.random.default_rng(0)
     rows = Columns(rng.normal(size=(60, 1)), 60.0 - np.arange(60), np.ones(60, bool), np.arange(60) // 11, np.ones(60))
-    merged, whole = (in_windows(rows, [32]).baseline(np.ones(1), 0, own) for own in (stride, 1))
+    merged, whole = (Baseline(*in_windows(rows, [32]).jumps(np.ones(1), 0, own)) for own in (stride, 1))
     assert len(merged.times) < 45
     for stratum in range(6):
         times = merged.failure_times(stratum)[-1:]

@@ -21,9 +21,9 @@ from ..cohorts.schema.mending import settle
 from ..cohorts.schema.selecting import Selection
 from ..cohorts.schema.survey import Survey, merged
 from ..solver.arrays import Floats
+from ..solver.fitting.baseline import Baseline
 from ..solver.fitting.concordance import concordance_of, risk_scores
 from ..solver.fitting.covariance import Factored
-from ..solver.fitting.exact import fit_carefully
 from ..solver.fitting.fast import fit_exactly
 from ..solver.fitting.interface import Likelihood
 from ..solver.fitting.intervals.likelihood import IntervalLikelihood
@@ -93,12 +93,8 @@ def fit_partitions(
     likelihood = WindowedLikelihood(map_blocks, shuffle.boundaries, plan.rows, efron, pilot)
     with needing_information():
         fit = fit_exactly(likelihood, options.ridge)
-    if fit.certificate is None and not fit.diverging.any():
-        # With nearly collinear columns, the certificate needs every digit of the Hessian.
-        likelihood.cancellation = 1.0
-        fit = fit_carefully(likelihood, options.ridge)
     centre = plan.encoder.centre
-    baseline = likelihood.baseline(fit.coef, float(centre @ fit.coef), -(-decision.events // GATHERED_ROWS))
+    baseline = Baseline(*likelihood.jumps(fit.coef, float(centre @ fit.coef), -(-decision.events // GATHERED_ROWS)))
     _, time, event, strata, _ = plan.sample
     layout = arrange(time, event, strata)
     ties = tied_share(layout, last_times_of(layout, time, plan.sample_entry))

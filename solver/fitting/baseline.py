@@ -1,8 +1,6 @@
 """The baseline hazard: Breslow's estimate, with Efron's correction where the fit used it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -40,22 +38,3 @@ class Baseline:
 
     def of(self, stratum: int) -> slice:
         return slice(*np.searchsorted(self.strata, (stratum, stratum + 1)))
-
-
-class Jumps(NamedTuple):
-    """A part of the baseline hazard, by stratum and falling time."""
-
-    strata: Ints
-    times: Floats
-    log_jumps: Floats
-
-    def merged(self, stride: int) -> "Jumps":
-        """Every `stride` jumps of a stratum are added up at the last of their times."""
-        kept = np.flatnonzero((np.arange(len(self.times)) % stride == 0) | (np.diff(self.strata, prepend=-1) != 0))
-        return Jumps(self.strata[kept], self.times[kept], np.logaddexp.reduceat(self.log_jumps, kept))
-
-
-def joined(parts: Iterable[Jumps], predictor: float) -> Baseline:
-    strata, times, log_jumps = (np.concatenate(part) for part in zip(*parts, strict=True))
-    order = np.lexsort((-times, strata))
-    return Baseline(strata[order], times[order], log_jumps[order], predictor)

@@ -23,7 +23,7 @@ from ..arrays import (
     weighted_gram,
     weighted_sum,
 )
-from ..curvature import Curvature, independent_columns
+from ..curvature import can_spare_digits
 from .groups import MAX_STRATA, Groups
 from .interface import Sizes
 from .likelihood import CohortLikelihood
@@ -32,8 +32,6 @@ from .sweep import Sweep, sweep, tie_spread
 
 # The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
 LARGEST_MASS, LARGEST_MASS_WITH_STRATA, LARGEST_CANCELLATION = 1e120, 1e8, 100.0
-# Among columns that are more collinear than this, the certificate needs every digit of the Hessian.
-LEAST_CURVATURE = 1e-6
 # Below this, float32 would lose its digits.
 TINY = 1e-25
 
@@ -181,7 +179,5 @@ class BinnedLikelihood(CohortLikelihood):
                 between -= spread
             carried, begin = sums[-1], own.stop
         hessian = second - between
-        if not (np.isfinite(hessian).all() and (np.diag(second) <= LARGEST_CANCELLATION * np.diag(hessian)).all()):
-            return first, None
-        kept = independent_columns(hessian, np.zeros(1))
-        return first, hessian if kept.any() and Curvature(hessian[np.ix_(kept, kept)]).least > LEAST_CURVATURE else None
+        cancels = (np.diag(second) > LARGEST_CANCELLATION * np.diag(hessian)).any()
+        return first, hessian if not cancels and can_spare_digits(hessian) else None

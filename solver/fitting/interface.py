@@ -1,8 +1,10 @@
-"""What the optimiser and the certificate need of a cohort."""
+"""The one protocol of a pass over a cohort's rows: all that the optimiser and the certificate ask of it."""
 
 from typing import NamedTuple, Protocol
 
-from ..arrays import Evaluation, Floats
+import numpy as np
+
+from ..arrays import Evaluation, Floats, Ints, block_rows
 
 # The length of a Newton step, in the Hessian's norm, that is too short to change anything but the coefficients.
 FINAL = 1e-8
@@ -21,9 +23,37 @@ class Sizes(NamedTuple):
     largest: float
     cancellation: float = 1.0
 
-    def plus(self, other: "Sizes", times: float = 1.0) -> "Sizes":
-        terms, predictors = self.terms + times * other.terms, self.predictors + times * other.predictors
-        return Sizes(terms, predictors, max(self.largest, other.largest))
+    def plus(self, other: "Sizes") -> "Sizes":
+        return Sizes(self.terms + other.terms, self.predictors + other.predictors, max(self.largest, other.largest))
+
+
+def sizes_of(x: Floats, weights: Floats, beta: Floats) -> Sizes:
+    """Of rows with these weights, a block at a time."""
+    terms, predictors, largest = np.zeros(len(beta)), 0.0, 0.0
+    step, absolute_beta = block_rows(len(beta)), np.abs(beta)
+    scratch = np.empty((min(step, len(x)), len(beta)))
+    with np.errstate(over="ignore", invalid="ignore"):
+        for begin in range(0, len(x), step):
+            own = weights[begin : begin + step]
+            block = np.abs(np.asarray(x[begin : begin + step]), out=scratch[: len(own)])
+            terms += own @ block
+            predictors += float(own @ np.square(block @ absolute_beta))
+            largest = max(largest, float(block.max()))
+    return Sizes(terms, predictors, largest)
+
+
+class Jumps(NamedTuple):
+    """The baseline hazard's jumps by stratum and falling time, for a subject whose linear predictor is `predictor`."""
+
+    strata: Ints
+    times: Floats
+    log_jumps: Floats
+    predictor: float = 0.0
+
+    def merged(self, stride: int) -> "Jumps":
+        """Every `stride` jumps of a stratum are added up at the last of their times."""
+        kept = np.flatnonzero((np.arange(len(self.times)) % stride == 0) | (np.diff(self.strata, prepend=-1) != 0))
+        return Jumps(self.strata[kept], self.times[kept], np.logaddexp.reduceat(self.log_jumps, kept), self.predictor)
 
 
 class Likelihood(Protocol):

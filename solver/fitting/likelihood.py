@@ -1,16 +1,15 @@
-"""The negative log partial likelihood of a cohort in memory."""
+"""The negative log partial likelihood of a cohort in memory without entry times, whose risk sets are nested."""
 
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, block_rows, slices
-from .baseline import Baseline
-from .interface import FINAL, Likelihood, Sizes
+from ..arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, block_rows, slices, weighted_sum
+from .interface import FINAL, Jumps, Likelihood, Sizes, sizes_of
 from .layout import Layout, arrange
 from .matrices import Matrix, as_matrix
 from .pilot import subsample
-from .rows import Rows
+from .sweep import Sweep, information, sweep
 
 SAMPLE_ROWS, MEDIAN_ROWS = 1024, 256
 
@@ -33,7 +32,7 @@ def largest_norm(x: Floats | Matrix, centre: Floats, transform: Floats) -> float
 
 
 class CohortLikelihood(Likelihood):
-    """A cohort in memory."""
+    """The careful pass. The rows stay where and as they are; only the Hessian reads them in order."""
 
     def __init__(
         self,
@@ -62,8 +61,8 @@ class CohortLikelihood(Likelihood):
         return self.matrix.dense
 
     @cached_property
-    def sorted(self) -> Rows:
-        return Rows(self.x, self.layout, self.weights, self.efron)
+    def _event_weights(self) -> Floats | float:
+        return 1.0 if self.weights is None else self.weights[self.layout.order[self.layout.event_positions]]
 
     @property
     def observed(self) -> Floats | Bools:
@@ -73,10 +72,36 @@ class CohortLikelihood(Likelihood):
     def event_mean(self) -> Floats:
         return self.matrix.weighted_sum(self.observed.astype(float, copy=False)) / self.total_weight
 
+    def predictors(self, beta: Floats) -> Floats:
+        """In sorted order."""
+        return np.asarray(self.x @ beta).take(self.layout.order) if beta.any() else np.zeros(self.rows)
+
+    def loss(self, beta: Floats) -> tuple[float, Floats, Sweep]:
+        """With the sorted rows' log risk weights, and what follows from those."""
+        layout, log_weights = self.layout, self.predictors(beta)
+        observed = log_weights[layout.event_positions]
+        if self.weights is not None:
+            log_weights += np.log(self.weights)[layout.order]
+        swept = sweep(layout, log_weights, self.efron)
+        # Event by event, so that a huge predictor cancels against its own denominator.
+        denominators = (
+            np.repeat(swept.log_denominators, layout.deaths) if len(layout.tied_times) else swept.log_denominators
+        )
+        losses = np.subtract(denominators, observed, out=observed)
+        return float(np.sum(np.multiply(losses, self._event_weights, out=losses))), log_weights, swept
+
+    def _read(self, positions: slice) -> Floats:
+        return np.asarray(self.x.take(self.layout.order[positions], axis=0), dtype=float)
+
     def evaluate(self, beta: Floats, *, hessian: bool = True) -> Evaluation:
-        passed = self.sorted.run(beta, hessian)
-        self.remember(beta, passed.log_hazards)
-        return passed.objective
+        value, log_weights, swept = self.loss(beta)
+        self.remember(beta, swept.log_hazards)
+        curvature = information(self.layout, log_weights, swept, self._read, len(beta)) if hessian else NO_HESSIAN
+        # Expected minus observed events, row by row: a row that dominates its risk set cancels exactly.
+        residuals, unsorted = swept.mixture, log_weights
+        residuals[self.layout.event_positions] -= self._event_weights
+        unsorted[self.layout.order] = residuals
+        return Evaluation(value, weighted_sum(unsorted, self.x), curvature)
 
     def remember(self, beta: Floats, log_hazards: Floats, hessian: Floats = NO_HESSIAN) -> None:
         """The last pass is at the fit, so the baseline hazard needs none of its own.
@@ -92,22 +117,25 @@ class CohortLikelihood(Likelihood):
                 return log_hazards
             if hessian.size and step @ hessian @ step <= (2 * FINAL) ** 2 * self.total_weight:
                 return np.asarray(log_hazards - self.event_mean @ step)
-        return self.sorted.loss(beta)[2].log_hazards
+        return self.loss(beta)[2].log_hazards
 
     def null_value(self) -> float:
-        return self.sorted.loss(np.zeros(self.matrix.shape[1]))[0]
+        return self.loss(np.zeros(self.matrix.shape[1]))[0]
 
     def reach(self, transform: Floats) -> float:
         return largest_norm(self.matrix, self.centre - self.offset, transform)
 
     def sizes(self, beta: Floats) -> Sizes:
-        return self.sorted.sizes(beta)[0]
+        _, unsorted, swept = self.loss(beta)
+        swept.mixture[self.layout.event_positions] += self._event_weights
+        unsorted[self.layout.order] = swept.mixture
+        return sizes_of(self.x, unsorted, beta)
 
     def pilot(self) -> "CohortLikelihood | None":
         found = subsample(self.matrix, self._time, self._event, self._strata, self.weights)
         return None if found is None else type(self)(*found[1], efron=self.efron)
 
-    def baseline(self, beta: Floats) -> Baseline:
+    def jumps(self, beta: Floats) -> Jumps:
         log_hazards = self._log_hazards(beta)
         times = self._time[self.layout.order[self.layout.firsts]]
-        return Baseline(self.layout.stratum_of_time, times, log_hazards, float(self.offset @ beta))
+        return Jumps(self.layout.stratum_of_time, times, log_hazards, float(self.offset @ beta))

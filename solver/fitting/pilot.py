@@ -24,7 +24,7 @@ def pilot_rows(event: Bools, strata: Ints | None, wanted: int, sizes: Floats | N
         if every == stride:
             of_strata = np.ones(count) if sizes is None else np.bincount(strata, sizes) / np.bincount(strata).clip(1)
             taken, weights = _systematic(of_strata / every)
-            of_rows = np.bincount(taken, weights / every, count).take(strata)
+            of_rows = np.bincount(taken, weights / every, count).astype(float).take(strata)
             return (chosen := np.flatnonzero(of_rows)), of_rows[chosen]
         is_sampled = (np.arange(count) % every == 0).take(strata)
         if sizes is None and np.count_nonzero(is_sampled & event) * every * 2 >= np.count_nonzero(event):

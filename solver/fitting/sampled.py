@@ -67,7 +67,7 @@ def _round(objective: Objective, cohort: CohortLikelihood, here: Point, updates:
         rows -= centre
         return np.asarray(rows @ whiten)
 
-    predictors = cohort.sorted.predictors(coef) - centre @ coef
+    predictors = cohort.predictors(coef) - centre @ coef
     risk = RiskSets(predictors[:, None], layout.ends[::-1], layout.deaths[::-1], layout.event_positions[::-1])
     groups = group(risk, round(min(0.1, 0.4 * events**-0.25), 9))
     shifts = groups.log_mean_exp(Prefixes(risk.x, predictors).log_means(risk.sizes))

@@ -3,13 +3,11 @@
 import numpy as np
 
 from ...arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_sum
-from ..baseline import Baseline
-from ..interface import Likelihood, Sizes
+from ..interface import Jumps, Likelihood, Sizes, sizes_of
 from ..layout import Layout, arrange
 from ..likelihood import centre_and_spread, largest_norm
 from ..matrices import Matrix, as_matrix
 from ..pilot import subsample
-from ..rows import sizes_of
 from .hazards import LARGEST_CANCELLATION, Hazards
 from .spans import spans_of
 
@@ -79,10 +77,10 @@ class IntervalLikelihood(Likelihood):
         chosen, own = found
         return IntervalLikelihood(*own, None if entry is None else entry[chosen], efron=self._efron)
 
-    def baseline(self, beta: Floats) -> Baseline:
-        return self.baseline_of(beta, self._expected_and_jumps(beta)[1])
+    def jumps(self, beta: Floats) -> Jumps:
+        return self.jumps_of(beta, self._expected_and_jumps(beta)[1])
 
-    def baseline_of(self, beta: Floats, log_jumps: Floats) -> Baseline:
+    def jumps_of(self, beta: Floats, log_jumps: Floats) -> Jumps:
         """From the jumps of a pass at `beta`."""
         layout, times = self.layout, self.time[self.layout.firsts]
-        return Baseline(layout.stratum_of_time, times, log_jumps, float(self.centre @ beta))
+        return Jumps(layout.stratum_of_time, times, log_jumps, float(self.centre @ beta))

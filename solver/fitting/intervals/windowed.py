@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import NO_HESSIAN, Evaluation, Floats, weighted_sum
-from ..baseline import Baseline, Jumps, joined
-from ..interface import Likelihood, Sizes
+from ...curvature import can_spare_digits
+from ..interface import Jumps, Likelihood, Sizes
 from .hazards import LARGEST_CANCELLATION, Hazards
 from .spans import Spans
 from .windows import Lead, Outline, Window
@@ -28,10 +28,11 @@ class _Pass(NamedTuple):
     leads: list[Lead]
 
 
-class WindowedLikelihood:
+class WindowedLikelihood(Likelihood):
     """`map_windows` calls the i-th function on the i-th window. The rows are centred already.
 
-    The Hessian's terms may exceed it by the factor `cancellation`. At 1 it loses no digit, but is much slower.
+    The Hessian's terms may exceed it by the factor `cancellation`. At 1 it loses no digit, but is much slower, so
+    that is kept for nearly collinear columns.
     """
 
     def __init__(
@@ -84,7 +85,11 @@ class WindowedLikelihood:
             curvature = hazards.information(cancellation=self.cancellation) + np.sum(within, axis=0)
         value = float(self._spans.death_weights @ hazards.log_denominators - self._event_sum @ beta)
         coarse = Evaluation(value, weighted_sum(hazards.expected, hazards.x) - self._event_sum, curvature)
-        return Evaluation._make(sum(terms) for terms in zip(coarse, *parts, strict=True))
+        total = Evaluation._make(sum(terms) for terms in zip(coarse, *parts, strict=True))
+        if hessian and self.cancellation > 1 and not can_spare_digits(total.hessian):
+            self.cancellation = 1.0
+            return self.evaluate(beta)
+        return total
 
     def _pass_at(self, beta: Floats) -> _Pass:
         if self._last is None or not np.array_equal(self._last.beta, beta):
@@ -110,15 +115,14 @@ class WindowedLikelihood:
     def pilot(self) -> Likelihood | None:
         return self._pilot
 
-    def quickest(self) -> Likelihood:
-        return self
-
-    def baseline(self, beta: Floats, predictor: float, stride: int) -> Baseline:
+    def jumps(self, beta: Floats, predictor: float, stride: int) -> Jumps:
         """`predictor` is that of the centre. Within a window, `stride` jumps at a time are added up."""
         _, hazards, leads = self._reduce(beta)
         at_boundaries = Jumps(self._failure_keys.real.astype(np.intp), -self._failure_keys.imag, hazards.log_jumps)
         in_windows = self._map([methodcaller("jumps", beta, lead, stride) for lead in leads])
-        return joined([at_boundaries, *in_windows], predictor)
+        strata, times, log_jumps = (np.concatenate([own[k] for own in (at_boundaries, *in_windows)]) for k in range(3))
+        order = np.lexsort((-times, strata))
+        return Jumps(strata[order], times[order], log_jumps[order], predictor)
 
     def score_tasks(self, beta: Floats) -> list[Task]:
         """For each window, what gives its rows' labels, scores and surprises. Those are twice the data's size."""

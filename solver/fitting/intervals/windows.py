@@ -12,11 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import NO_HESSIAN, Bools, Evaluation, Floats, Ints, weighted_gram, weighted_sum
-from ..baseline import Jumps
-from ..interface import Sizes
+from ..interface import Jumps, Sizes, sizes_of
 from ..layout import arrange, order_keys
 from ..likelihood import largest_norm
-from ..rows import sizes_of
 from .grouping import Grouping
 from .hazards import Hazards
 from .laws import NO_SCALE
