@@ -9,7 +9,7 @@ from coxcert import CoxPH
 from coxcert.checks.agreement.invariance import CHANGES, differences, studies
 from coxcert.cohorts import diagnosis, model
 from coxcert.cohorts.schema import applying
-from coxcert.solver.fitting import ties
+from coxcert.solver.exact.rows import ties
 
 CASES = st.tuples(studies(), st.integers(0, 10**6))
 

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solver.arrays import Floats, Ints
-from ..solver.fitting.baseline import Baseline
-from ..solver.fitting.concordance import risk_scores
-from ..solver.fitting.covariance import Factored, without_gaps
-from ..solver.fitting.ordering import counting_order, rows_by_label
-from ..solver.fitting.ties import snap
+from ..solver.exact.covariance import Factored, without_gaps
+from ..solver.exact.rows.radix_sort import counting_order, rows_by_label
+from ..solver.exact.rows.ties import snap
+from ..solver.inference.baseline import Baseline
+from ..solver.inference.concordance import risk_scores
 from ..solver.inference.curves import CurveErrors, survival_interval
 from ..solver.inference.proportional import TRANSFORMS, ScoreTest, Trends, spreads_the_events, transformed_times
 from ..solver.inference.residuals import Residuals
 from ..solver.inference.robust import sandwich, sum_by_cluster
 from ..solver.inference.robust_curves import baseline_influence
 from ..solver.inference.trend import Smoother, Trend
+from ..solver.numerics.arrays import Floats, Ints
 from .errors import InputError
 from .fitting import interval_likelihood
 from .model import Model

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..solver.arrays import Ints
+from ..solver.numerics.arrays import Ints
 from .limits import BYTES_PER_CELL, require_memory
 from .readers import parquet
 from .readers.formats import read_table

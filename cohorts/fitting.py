@@ -4,20 +4,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..solver.arrays import Floats
-from ..solver.fitting.baseline import Baseline
-from ..solver.fitting.binned import BinnedLikelihood
-from ..solver.fitting.covariance import without_gaps
-from ..solver.fitting.exact import NoInformation
-from ..solver.fitting.fast import fit_exactly
-from ..solver.fitting.intervals.likelihood import IntervalLikelihood
-from ..solver.fitting.likelihood import CohortLikelihood
-from ..solver.fitting.pilot import pilot_size
-from ..solver.fitting.sampled import fit_by_sampling
-from ..solver.fitting.wide import fit_wide
+from ..solver.exact.by_sampling import fit_by_sampling
+from ..solver.exact.covariance import without_gaps
+from ..solver.exact.fit import fit_exactly
+from ..solver.exact.newton import NoInformation
+from ..solver.exact.passes.intervals.likelihood import IntervalLikelihood
+from ..solver.exact.passes.nested.binned import BinnedLikelihood
+from ..solver.exact.passes.nested.careful import CohortLikelihood
+from ..solver.exact.rows.pilot import pilot_size
+from ..solver.exact.wide import fit_wide
+from ..solver.inference.baseline import Baseline
 from ..solver.inference.residuals import Residuals
 from ..solver.inference.robust import robust_errors
 from ..solver.inference.significance import tied_share
+from ..solver.numerics.arrays import Floats
 from .errors import InputError
 from .model import Model, Options
 from .overlaps import count_overlaps

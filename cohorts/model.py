@@ -9,13 +9,13 @@ from numbers import Integral, Real
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..solver.arrays import Floats, Ints
-from ..solver.fitting.baseline import Baseline
-from ..solver.fitting.covariance import Covariance, Factored, block_of
-from ..solver.fitting.exact import Fit
-from ..solver.fitting.ties import snap
+from ..solver.exact.covariance import Covariance, Factored, block_of
+from ..solver.exact.newton import Fit
+from ..solver.exact.rows.ties import snap
+from ..solver.inference.baseline import Baseline
 from ..solver.inference.robust import Robust
 from ..solver.inference.significance import ChiSquare, likelihood_ratio_p, wald
+from ..solver.numerics.arrays import Floats, Ints
 from .errors import InputError
 from .limits import MAX_SIZE
 from .reliability import Reliability, tie_warning

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solver.arrays import Bools, Floats, Ints
-from ..solver.fitting.layout import sort_rows
+from ..solver.exact.rows.layout import sort_rows
+from ..solver.numerics.arrays import Bools, Floats, Ints
 from .schema.cautions import names_a_subject
 from .schema.strata import distinct_rows
 

@@ -9,7 +9,7 @@ import pandas as pd
 from .cohorts.diagnosis import UNSUITED, Diagnosis
 from .cohorts.model import require_level
 from .predicting import Subjects
-from .solver.arrays import Bools, Floats
+from .solver.numerics.arrays import Bools, Floats
 from .warning import warn
 
 

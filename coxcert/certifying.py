@@ -12,12 +12,12 @@ from .cohorts.errors import InputError
 from .cohorts.fitting import likelihood_of, needing_information
 from .cohorts.model import Options
 from .cohorts.schema.columns import Rules
-from .solver.arrays import Floats
-from .solver.curvature import Curvature
-from .solver.fitting import certificate
-from .solver.fitting.certificate import Certificate
-from .solver.fitting.exact import start_at_zero
-from .solver.fitting.objective import Objective
+from .solver.exact import certificate
+from .solver.exact.certificate import Certificate
+from .solver.exact.newton import start_at_zero
+from .solver.exact.penalised import Objective
+from .solver.numerics.arrays import Floats
+from .solver.numerics.curvature import Curvature
 from .warning import warn
 
 

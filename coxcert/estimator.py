@@ -23,10 +23,10 @@ from .cohorts.schema.survey import survey
 from .outofcore import require_dask
 from .pickling import Fitted
 from .predicting import read_rows, read_subjects
-from .solver.arrays import Bools, Floats
-from .solver.fitting.concordance import concordance_of, risk_scores
-from .solver.fitting.covariance import Factored
-from .solver.fitting.ordering import rows_by_label
+from .solver.exact.covariance import Factored
+from .solver.exact.rows.radix_sort import rows_by_label
+from .solver.inference.concordance import concordance_of, risk_scores
+from .solver.numerics.arrays import Bools, Floats
 from .warning import FitWarning as FitWarning
 from .warning import warn
 

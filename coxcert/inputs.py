@@ -19,7 +19,7 @@ from .cohorts.schema.columns import Columns, Plain, Rules
 from .cohorts.schema.deciding import decide
 from .cohorts.schema.survey import survey
 from .features import Features, Roles
-from .solver.fitting.matrices import ColumnMajor, Matrix, RowMajor
+from .solver.exact.rows.matrices import ColumnMajor, Matrix, RowMajor
 
 OUTCOME = ("entry", "time", "event")
 Y_FORMS = (

@@ -19,10 +19,10 @@ from .cohorts.schema.kinds import Category, Cluster, Event, Number
 from .cohorts.schema.strata import Strata
 from .cohorts.spelling import are_numerals
 from .features import Features, Roles
-from .solver.fitting.baseline import Baseline
-from .solver.fitting.certificate import Certificate
-from .solver.fitting.covariance import Factored
-from .solver.fitting.exact import Fit
+from .solver.exact.certificate import Certificate
+from .solver.exact.covariance import Factored
+from .solver.exact.newton import Fit
+from .solver.inference.baseline import Baseline
 from .solver.inference.robust import Robust
 
 FORMAT = 4

@@ -14,7 +14,7 @@ from .cohorts.schema.cells import Cells, Form, Places
 from .cohorts.schema.columns import Columns
 from .cohorts.schema.kinds import Number, require_present
 from .pickling import Fitted
-from .solver.arrays import Floats, Ints
+from .solver.numerics.arrays import Floats, Ints
 
 
 class Subjects(NamedTuple):

@@ -4,7 +4,7 @@ from .constants import group_moments, kappa, leaver_ratio
 from .cox_sampling import cox_problem
 from .domains import Ball, Box
 from .groups import group
-from .newton import minimise
+from .numerics.minimiser import minimise
 from .objectives import exact_objective, grouped_objective
 from .risk import risk_sets
 from .schedules import Constants

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .arrays import Floats
 from .groups import Groups, Threshold, as_fraction, ceil_times
-from .prefixes import Prefixes
+from .numerics.arrays import Floats
+from .numerics.prefixes import Prefixes
 from .risk import RiskSets
 
 

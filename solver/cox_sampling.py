@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arrays import Floats, Ints
 from .groups import Groups
+from .numerics.arrays import Floats, Ints
 from .stochastic import Draws, LogSumExp
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Ints, segment_lengths, segmented_cumsum
+from .numerics.arrays import Floats, Ints, segment_lengths, segmented_cumsum
 from .risk import RiskSets
 
 Threshold = Fraction | float | str

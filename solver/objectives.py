@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .arrays import NO_HESSIAN, Evaluation, Floats, weighted_gram
 from .groups import Groups
-from .prefixes import Prefixes
+from .numerics.arrays import NO_HESSIAN, Evaluation, Floats, weighted_gram
+from .numerics.prefixes import Prefixes
 from .risk import RiskSets
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints
+from .numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

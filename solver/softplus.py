@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NO_HESSIAN, Evaluation, Floats, weighted_gram
 from .constants import log_moments
 from .groups import Groups
+from .numerics.arrays import NO_HESSIAN, Evaluation, Floats, weighted_gram
+from .numerics.panels import nodes
 from .objectives import with_regulariser
-from .panels import nodes
 
 SHIFT_TOLERANCE = 1e-13
 MAX_ROOT_STEPS = 200

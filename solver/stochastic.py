@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Floats, Ints
 from .domains import Ball, Domain
+from .numerics.arrays import Floats, Ints
 from .softplus import check_rho, softplus_weight
 
 Draws = NDArray[Any]

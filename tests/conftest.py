@@ -30,8 +30,12 @@ def cli(monkeypatch, capsys, tmp_path):
 @pytest.fixture(params=[None, 3], ids=["whole", "tiny blocks"])
 def block_size(request, monkeypatch):
     """The second run cuts every loop of the fit into blocks of three rows, so that small cases cross their edges."""
-    from coxcert.solver import arrays
-    from coxcert.solver.fitting import concordance, interface, likelihood, matrices, sweep
+    from coxcert.solver.exact.passes import protocol as interface
+    from coxcert.solver.exact.passes.nested import careful as likelihood
+    from coxcert.solver.exact.passes.nested import sweep
+    from coxcert.solver.exact.rows import matrices
+    from coxcert.solver.inference import concordance
+    from coxcert.solver.numerics import arrays
 
     if request.param is not None:
         for module in (arrays, concordance, interface, likelihood, matrices, sweep):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from coxcert import CoxPH, FitWarning, Reference, certify
 from coxcert.cohorts.synthetic import simulate
-from coxcert.solver.fitting.intervals import cover, laws
+from coxcert.solver.exact.passes.intervals import cover, laws
 
 HERE = Path(__file__).parent / "reference"
 ROWS = pd.read_csv(HERE / "intervals.csv")

@@ -6,13 +6,13 @@ import mpmath
 import numpy as np
 import pytest
 
-from coxcert.solver.arrays import Evaluation, column_lengths
-from coxcert.solver.curvature import EPS, Curvature
-from coxcert.solver.fitting.binned import BinnedLikelihood
-from coxcert.solver.fitting.certificate import bounds, certify, gradient_noise
-from coxcert.solver.fitting.fast import fit_exactly
-from coxcert.solver.fitting.interface import Sizes
-from coxcert.solver.fitting.likelihood import CohortLikelihood, largest_norm
+from coxcert.solver.exact.certificate import bounds, certify, gradient_noise
+from coxcert.solver.exact.fit import fit_exactly
+from coxcert.solver.exact.passes.nested.binned import BinnedLikelihood
+from coxcert.solver.exact.passes.nested.careful import CohortLikelihood, largest_norm
+from coxcert.solver.exact.passes.protocol import Sizes
+from coxcert.solver.numerics.arrays import Evaluation, column_lengths
+from coxcert.solver.numerics.curvature import EPS, Curvature
 
 needs_long_double = pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="needs an extended float")
 

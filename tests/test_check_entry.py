@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from coxcert import Reference, check_fitter, check_loss
-from coxcert.solver.fitting.fast import fit_exactly
-from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
+from coxcert.solver.exact.fit import fit_exactly
+from coxcert.solver.exact.passes.intervals.likelihood import IntervalLikelihood
 
 
 @pytest.fixture(autouse=True)

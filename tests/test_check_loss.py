@@ -19,7 +19,7 @@ from coxcert.checks.conformance.callee import Local
 from coxcert.checks.conformance.calling import Caller
 from coxcert.checks.conformance.losses import Losses
 from coxcert.solver import exact_objective, risk_sets
-from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.exact.passes.nested.careful import CohortLikelihood
 
 
 @pytest.fixture(autouse=True)

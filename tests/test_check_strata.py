@@ -7,8 +7,8 @@ import pytest
 
 from coxcert import check_fitter, check_loss
 from coxcert.checks.conformance.arguments import passing_for
-from coxcert.solver.fitting.fast import fit_exactly
-from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.exact.fit import fit_exactly
+from coxcert.solver.exact.passes.nested.careful import CohortLikelihood
 
 
 @pytest.fixture(autouse=True)

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import coxcert.reports.studies.fit  # noqa: F401  (the command imports it too late to be counted)
-from coxcert.solver.fitting.intervals.hazards import Hazards
-from coxcert.solver.fitting.layout import arrange, sort_rows
-from coxcert.solver.fitting.ties import rounding_merges
+from coxcert.solver.exact.passes.intervals.hazards import Hazards
+from coxcert.solver.exact.rows.layout import arrange, sort_rows
+from coxcert.solver.exact.rows.ties import rounding_merges
 from coxcert.solver.inference.proportional import transformed_times
 
 ROWS = 300

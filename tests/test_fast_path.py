@@ -13,14 +13,18 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from coxcert import CoxPH, Reference
 from coxcert.cohorts.synthetic import simulate
 from coxcert.cohorts.threads import sharing_out
-from coxcert.solver.arrays import running_sum
-from coxcert.solver.fitting import binned, fast, matrices, ordering, pilot, sampled
-from coxcert.solver.fitting.binned import BinnedLikelihood
-from coxcert.solver.fitting.exact import as_fit, fit_from_zero, start_at_zero
-from coxcert.solver.fitting.layout import sort_rows
-from coxcert.solver.fitting.likelihood import CohortLikelihood
-from coxcert.solver.fitting.pilot import pilot_rows, subsample
-from coxcert.solver.threads import each, threads
+from coxcert.solver.exact import by_sampling as sampled
+from coxcert.solver.exact import fit as fast
+from coxcert.solver.exact.newton import as_fit, fit_from_zero, start_at_zero
+from coxcert.solver.exact.passes.nested import binned
+from coxcert.solver.exact.passes.nested.binned import BinnedLikelihood
+from coxcert.solver.exact.passes.nested.careful import CohortLikelihood
+from coxcert.solver.exact.rows import matrices, pilot
+from coxcert.solver.exact.rows import radix_sort as ordering
+from coxcert.solver.exact.rows.layout import sort_rows
+from coxcert.solver.exact.rows.pilot import pilot_rows, subsample
+from coxcert.solver.numerics.arrays import running_sum
+from coxcert.solver.numerics.threads import each, threads
 
 ROWS = 12_000
 X, TIME, EVENT = simulate(ROWS, 4, 0.6, 0.4, 0)

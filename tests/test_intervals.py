@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from coxcert import Reference
 from coxcert.checks.strategies import cohort_arrays
 from coxcert.cohorts.synthetic import simulate
-from coxcert.solver.fitting import fast
-from coxcert.solver.fitting.exact import fit_from_zero
-from coxcert.solver.fitting.intervals import cover, laws
-from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
-from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.exact import fit as fast
+from coxcert.solver.exact.newton import fit_from_zero
+from coxcert.solver.exact.passes.intervals import cover, laws
+from coxcert.solver.exact.passes.intervals.likelihood import IntervalLikelihood
+from coxcert.solver.exact.passes.nested.careful import CohortLikelihood
 
 TIES = st.sampled_from(["breslow", "efron"])
 

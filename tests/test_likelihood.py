@@ -10,18 +10,18 @@ from scipy.stats import kendalltau
 
 from coxcert.checks.conformance.agreement import writable_cohorts
 from coxcert.checks.conformance.bridge import solver_risk_sets
-from coxcert.solver.curvature import Curvature
-from coxcert.solver.fitting import sweep
-from coxcert.solver.fitting.binned import BinnedLikelihood
-from coxcert.solver.fitting.certificate import certify
-from coxcert.solver.fitting.concordance import concordance
-from coxcert.solver.fitting.exact import start_at_zero
-from coxcert.solver.fitting.fast import fit_exactly
-from coxcert.solver.fitting.intervals.spans import times_at_risk
-from coxcert.solver.fitting.intervals.windows import Columns
-from coxcert.solver.fitting.layout import arrange
-from coxcert.solver.fitting.likelihood import CohortLikelihood
-from coxcert.solver.fitting.pairs import rising_pairs
+from coxcert.solver.exact.certificate import certify
+from coxcert.solver.exact.fit import fit_exactly
+from coxcert.solver.exact.newton import start_at_zero
+from coxcert.solver.exact.passes.intervals.spans import times_at_risk
+from coxcert.solver.exact.passes.nested import sweep
+from coxcert.solver.exact.passes.nested.binned import BinnedLikelihood
+from coxcert.solver.exact.passes.nested.careful import CohortLikelihood
+from coxcert.solver.exact.passes.windows.one_window import Columns
+from coxcert.solver.exact.rows.layout import arrange
+from coxcert.solver.inference.concordance import concordance
+from coxcert.solver.inference.rising_pairs import rising_pairs
+from coxcert.solver.numerics.curvature import Curvature
 from coxcert.theory.reference.measure import measure
 from tests.windowing import in_windows
 
@@ -140,7 +140,7 @@ def test_rising_pairs_against_kendalls_tau(rows):
 @pytest.mark.parametrize("rows", [1, 127, 1500, 20_000])
 @pytest.mark.parametrize("cached", [1 << 10, 1 << 14, 1 << 18])
 def test_rising_pairs_with_weights_however_they_are_cut_for_the_cache(rows, cached, monkeypatch):
-    monkeypatch.setattr("coxcert.solver.fitting.pairs.CACHED_BYTES", cached)
+    monkeypatch.setattr("coxcert.solver.exact.pairs.CACHED_BYTES", cached)
     rng = np.random.default_rng(rows)
     ranks, is_late, weights = rng.permutation(rows), rng.random(rows) < 0.1, rng.integers(-3, 9, rows).astype(float)
     for passed, own in ((weights, weights), (None, np.ones(rows))):

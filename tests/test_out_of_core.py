@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_info
 from coxcert import CoxPH, outofcore
 from coxcert.cohorts.readers import parquet
 from coxcert.cohorts.synthetic import simulate
-from coxcert.solver.fitting.intervals.windowed import WindowedLikelihood
-from coxcert.solver.fitting.intervals.windows import Window
+from coxcert.solver.exact.passes.windows.one_window import Window
+from coxcert.solver.exact.passes.windows.whole_cohort import WindowedLikelihood
 
 dd = pytest.importorskip("dask.dataframe", reason="needs the dask extra")
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")

@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import chi2, norm
 
 from coxcert import CoxPH, FitWarning
-from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
+from coxcert.solver.exact.passes.intervals.likelihood import IntervalLikelihood
 from coxcert.solver.inference.residuals import weighted_scores
 
 ROWS, TIMES = 90, [0, 2, 5, 9, 99]

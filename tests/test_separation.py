@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import linprog
 
 from coxcert import CoxPH, FitWarning
-from coxcert.solver.fitting.exact import NoInformation
-from coxcert.solver.fitting.fast import fit_exactly
-from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.exact.fit import fit_exactly
+from coxcert.solver.exact.newton import NoInformation
+from coxcert.solver.exact.passes.nested.careful import CohortLikelihood
 
 
 def hard_cohort(seed):

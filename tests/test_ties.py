@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coxcert import CoxPH, FitWarning, certify
-from coxcert.solver.fitting.ties import rounding_merges
+from coxcert.solver.exact.rows.ties import rounding_merges
 
 ROWS, EPS = 400, np.finfo(float).eps
 RNG = np.random.default_rng(0)

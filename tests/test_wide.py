@@ -10,8 +10,8 @@ import pytest
 
 from coxcert import CoxPH, FitWarning, Reference
 from coxcert.cohorts import fitting, limits
-from coxcert.solver.fitting import wide
-from coxcert.solver.fitting.fast import fit_exactly
+from coxcert.solver.exact import wide
+from coxcert.solver.exact.fit import fit_exactly
 
 
 def cohort(rows, columns, seed=0):

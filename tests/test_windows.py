@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coxcert.checks.strategies import cohort_arrays
-from coxcert.solver.fitting.baseline import Baseline
-from coxcert.solver.fitting.intervals.likelihood import IntervalLikelihood
-from coxcert.solver.fitting.intervals.windowed import WindowedLikelihood
-from coxcert.solver.fitting.intervals.windows import NO_ENTRY, Columns, Window, place
-from coxcert.solver.fitting.layout import order_keys
-from coxcert.solver.fitting.likelihood import CohortLikelihood
+from coxcert.solver.exact.passes.intervals.likelihood import IntervalLikelihood
+from coxcert.solver.exact.passes.nested.careful import CohortLikelihood
+from coxcert.solver.exact.passes.windows.one_window import NO_ENTRY, Columns, Window, place
+from coxcert.solver.exact.passes.windows.whole_cohort import WindowedLikelihood
+from coxcert.solver.exact.rows.layout import order_keys
+from coxcert.solver.inference.baseline import Baseline
 from coxcert.solver.inference.residuals import Residuals
 from coxcert.solver.inference.robust import sum_by_cluster
 from tests.windowing import in_windows

@@ -4,9 +4,9 @@ from operator import call
 
 import numpy as np
 
-from coxcert.solver.fitting.intervals.windowed import WindowedLikelihood
-from coxcert.solver.fitting.intervals.windows import NO_ENTRY, Window, place
-from coxcert.solver.fitting.layout import order_keys
+from coxcert.solver.exact.passes.windows.one_window import NO_ENTRY, Window, place
+from coxcert.solver.exact.passes.windows.whole_cohort import WindowedLikelihood
+from coxcert.solver.exact.rows.layout import order_keys
 
 
 def in_windows(rows, cuts, efron=False):

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
-from ...solver.arrays import Floats
+from ...solver.numerics.arrays import Floats
 
 # A cohort's times are whole ticks, up to this many. A clock turns those of a column into the times that are fitted.
 LAST_TICK = 200

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.arrays import Floats
+from ...solver.numerics.arrays import Floats
 
 
 class Unreadable(Exception):

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from ...cohorts.errors import InputError
-from ...solver.arrays import Bools, Floats, Ints
+from ...solver.numerics.arrays import Bools, Floats, Ints
 from . import drawing
 from .drawing import Columns, Pick, Scale, one_of
 

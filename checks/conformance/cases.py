@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...solver.arrays import Bools, Floats, Ints
+from ...solver.numerics.arrays import Bools, Floats, Ints
 from .drawing import entry_before_all, valid_entries
 
 MANY_SCORES, MANY_ROWS_OF_X = 16, 64

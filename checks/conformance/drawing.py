@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...solver.arrays import Bools, Floats, Ints
+from ...solver.numerics.arrays import Bools, Floats, Ints
 
 # Gives a whole number from 0 up to, but without, its argument. 0 is always the simplest choice.
 Pick = Callable[[int], int]

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...solver.arrays import Floats
-from ...solver.fitting.interface import Likelihood
-from ...solver.fitting.intervals.likelihood import IntervalLikelihood
-from ...solver.fitting.likelihood import CohortLikelihood
+from ...solver.exact.passes.intervals.likelihood import IntervalLikelihood
+from ...solver.exact.passes.nested.careful import CohortLikelihood
+from ...solver.exact.passes.protocol import Likelihood
+from ...solver.numerics.arrays import Floats
 from ...theory.reference.partial_likelihood import PartialLikelihood
 from . import drawing, slips, variations
 from .answers import Answer, Expected, read_part, two_digits

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.arrays import Floats
+from ...solver.numerics.arrays import Floats
 from . import drawing, slips, variations
 from .answers import Answer, Expected, read_part, two_digits
 from .callee import Trial

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints, segment_lengths, weighted_gram
 from ...solver.groups import Groups
-from ...solver.prefixes import Prefixes
+from ...solver.numerics.arrays import Floats, Ints, segment_lengths, weighted_gram
+from ...solver.numerics.prefixes import Prefixes
 
 # Limits on the eigenvalue work, counted as pairs times columns cubed, and on the covariances that are kept.
 PAIR_BUDGET, TIME_BUDGET, CELL_BUDGET = 4e8, 6000, 3e7

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...cohorts.errors import InputError
 from ...cohorts.model import Options
-from ...solver.arrays import Floats
+from ...solver.numerics.arrays import Floats
 from ...theory.reference.partial_likelihood import NoOptimum, PartialLikelihood
 
 

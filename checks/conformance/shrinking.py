@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...solver.arrays import Floats
+from ...solver.numerics.arrays import Floats
 from .cases import Case, Trait
 from .drawing import entry_before_all
 from .patterns import LONGEST_PERIOD, is_count, period

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from ...solver.arrays import Floats
+from ...solver.numerics.arrays import Floats
 from .answers import Expected
 from .callee import Trial
 from .cases import Case

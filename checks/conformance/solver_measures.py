@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ...solver import constants
-from ...solver.arrays import Evaluation, Floats
 from ...solver.groups import Groups, group
+from ...solver.numerics.arrays import Evaluation, Floats
 from ...solver.objectives import exact_objective, grouped_objective
 from ...solver.risk import RiskSets
 from ...solver.softplus import profiled_objective

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 
-from ...solver.arrays import Floats
+from ...solver.numerics.arrays import Floats
 
 # A run makes about a hundred comparisons, so a verdict uses wide intervals. Slopes are only reported.
 VERDICT_LEVEL = 0.99999

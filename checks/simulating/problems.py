@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints
 from ...solver.cox_sampling import cox_problem
 from ...solver.groups import group
+from ...solver.numerics.arrays import Floats, Ints
 from ...solver.stochastic import Draws, LogSumExp
 from ...theory.instances import Atom, CoxInstance, Group, MixtureInstance, Row
 from ..conformance.bridge import solver_risk_sets

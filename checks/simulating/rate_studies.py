@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints
 from ...solver.domains import Box
+from ...solver.numerics.arrays import Floats, Ints
 from ...solver.schedules import Constants
 from ...solver.stochastic import Draws, Iteration, LogSumExp, Schedule
 from ...theory import quantities as Q

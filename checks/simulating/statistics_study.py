@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.special import ndtri
 
-from ...solver.arrays import Floats
 from ...solver.constants import kappa, leaver_ratio
 from ...solver.groups import Groups, group
-from ...solver.newton import minimise
+from ...solver.numerics.arrays import Floats
+from ...solver.numerics.minimiser import minimise
+from ...solver.numerics.prefixes import Prefixes
 from ...solver.objectives import exact_objective
-from ...solver.prefixes import Prefixes
 from ...solver.risk import risk_sets
 from ...solver.softplus import joint_objective
 from ...theory.arithmetic import FLOAT_DIGITS, arithmetic

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.arrays import Floats, Ints
+from ...solver.numerics.arrays import Floats, Ints
 from ...solver.stochastic import Draws, Iteration, draw_samples
 
 BLOCK_UPDATES = 256

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...solver.arrays import Floats
+from ...solver.numerics.arrays import Floats
 from ..errors import InputError
 from ..spelling import spell
 from .arrow_types import plain, with_stated_type

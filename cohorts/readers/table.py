@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from ...solver.arrays import Ints
+from ...solver.numerics.arrays import Ints
 from ..errors import Problem
 from ..spelling import name_key
 

@@ -6,10 +6,10 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ...solver.arrays import Bools, Floats, Ints, slices
-from ...solver.fitting.layout import Layout, arrange
-from ...solver.fitting.matrices import ColumnMajor, Matrix, RowMajor
-from ...solver.fitting.ties import NO_MERGES, Merges, rounding_merges
+from ...solver.exact.rows.layout import Layout, arrange
+from ...solver.exact.rows.matrices import ColumnMajor, Matrix, RowMajor
+from ...solver.exact.rows.ties import NO_MERGES, Merges, rounding_merges
+from ...solver.numerics.arrays import Bools, Floats, Ints, slices
 from ..errors import InputError, Problem, refuse
 from ..limits import require_memory
 from .columns import Columns, Rules

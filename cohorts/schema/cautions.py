@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ...solver.fitting.ties import is_whole
+from ...solver.exact.rows.ties import is_whole
 from ..roles import strata_of
 from ..spelling import MISSING_WORDS, exact_number, words_of
 from .applying import Schema

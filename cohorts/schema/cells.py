@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...solver.arrays import Bools, Floats, Ints
+from ...solver.numerics.arrays import Bools, Floats, Ints
 from ..readers.arrow_types import plain
 from ..readers.table import and_more
 from ..spelling import (

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.arrays import Bools
-from ...solver.fitting.matrices import Matrix, RowMajor
+from ...solver.exact.rows.matrices import Matrix, RowMajor
+from ...solver.numerics.arrays import Bools
 from .cells import Cells, Places
 
 

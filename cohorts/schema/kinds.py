@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Bools, Floats, Ints
+from ...solver.numerics.arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..limits import MAX_SIZE
 from ..spelling import EVENT_WORDS, INVISIBLE, are_numerals, event_word, exact_number, spell

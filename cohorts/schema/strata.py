@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...solver.arrays import Ints
+from ...solver.numerics.arrays import Ints
 from ..errors import InputError
 from ..roles import strata_of
 from .cells import Cells

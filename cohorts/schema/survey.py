@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from ...solver.arrays import Bools, Floats
-from ...solver.fitting.ties import is_whole
+from ...solver.exact.rows.ties import is_whole
+from ...solver.numerics.arrays import Bools, Floats
 from ..limits import MAX_LEVELS, MAX_SIZE
 from ..roles import is_strata, strata_of
 from ..spelling import INVISIBLE, OTHER_MARK, excerpt, spell

@@ -15,7 +15,7 @@ from dask.delayed import Delayed, delayed
 
 from ..cohorts.errors import Failure, InputError
 from ..cohorts.threads import ONE_BLAS_THREAD
-from ..solver.arrays import Ints
+from ..solver.numerics.arrays import Ints
 from .scratch import Scratch, Shelf
 from .shuffle import Shuffle
 

@@ -20,20 +20,20 @@ from ..cohorts.schema.deciding import Decision
 from ..cohorts.schema.mending import settle
 from ..cohorts.schema.selecting import Selection
 from ..cohorts.schema.survey import Survey, merged
-from ..solver.arrays import Floats
-from ..solver.fitting.baseline import Baseline
-from ..solver.fitting.concordance import concordance_of, risk_scores
-from ..solver.fitting.covariance import Factored
-from ..solver.fitting.fast import fit_exactly
-from ..solver.fitting.interface import Likelihood
-from ..solver.fitting.intervals.likelihood import IntervalLikelihood
-from ..solver.fitting.intervals.spans import last_times_of
-from ..solver.fitting.intervals.windowed import WindowedLikelihood
-from ..solver.fitting.intervals.windows import Window
-from ..solver.fitting.layout import arrange
-from ..solver.fitting.likelihood import CohortLikelihood
+from ..solver.exact.covariance import Factored
+from ..solver.exact.fit import fit_exactly
+from ..solver.exact.passes.intervals.likelihood import IntervalLikelihood
+from ..solver.exact.passes.intervals.spans import last_times_of
+from ..solver.exact.passes.nested.careful import CohortLikelihood
+from ..solver.exact.passes.protocol import Likelihood
+from ..solver.exact.passes.windows.one_window import Window
+from ..solver.exact.passes.windows.whole_cohort import WindowedLikelihood
+from ..solver.exact.rows.layout import arrange
+from ..solver.inference.baseline import Baseline
+from ..solver.inference.concordance import concordance_of, risk_scores
 from ..solver.inference.robust import Tally
 from ..solver.inference.significance import tied_share
+from ..solver.numerics.arrays import Floats
 from . import planning
 from .backends import Backend, backend
 from .medians import medians

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..solver.arrays import Floats
+from ..solver.numerics.arrays import Floats
 
 # A pass brings back this many of a column's values, shared among the blocks by their size, and a few more for each.
 VALUES, VALUES_PER_BLOCK = 500_000, 1024

@@ -10,10 +10,10 @@ from ..cohorts.schema.applying import Schema
 from ..cohorts.schema.columns import Columns, Rules
 from ..cohorts.schema.survey import Survey, survey
 from ..cohorts.spelling import OTHER_MARK
-from ..solver.arrays import Floats, Ints
-from ..solver.fitting.intervals import windows
-from ..solver.fitting.likelihood import centre_and_spread
-from ..solver.fitting.ties import Merges, is_whole
+from ..solver.exact.passes.nested.careful import centre_and_spread
+from ..solver.exact.passes.windows import one_window as windows
+from ..solver.exact.rows.ties import Merges, is_whole
+from ..solver.numerics.arrays import Floats, Ints
 
 SAMPLE_ROWS = 60_000
 

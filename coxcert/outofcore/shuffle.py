@@ -10,11 +10,11 @@ from dask.delayed import Delayed, delayed
 
 from ..cohorts.overlaps import Overlaps, count_overlaps
 from ..cohorts.schema.columns import Columns
-from ..solver.arrays import Floats, Ints
-from ..solver.fitting.covariance import Covariance
-from ..solver.fitting.intervals import windows
-from ..solver.fitting.layout import order_keys
+from ..solver.exact.covariance import Covariance
+from ..solver.exact.passes.windows import one_window as windows
+from ..solver.exact.rows.layout import order_keys
 from ..solver.inference.robust import Tally, information_shares, sandwich, sum_by_cluster
+from ..solver.numerics.arrays import Floats, Ints
 from .planning import Plan
 
 BLOCK_CELLS = 4_000_000

@@ -7,8 +7,8 @@ from dask.delayed import Delayed
 
 from ..cohorts.schema.applying import Schema
 from ..cohorts.schema.columns import Columns, Rules
-from ..solver.arrays import Floats, Ints, ranges
-from ..solver.fitting.ties import NO_MERGES, Merges, allowance
+from ..solver.exact.rows.ties import NO_MERGES, Merges, allowance
+from ..solver.numerics.arrays import Floats, Ints, ranges
 from .backends import Backend
 from .planning import Reading
 from .shuffle import Shuffle

@@ -17,8 +17,8 @@ from ...cohorts.errors import InputError
 from ...cohorts.files import Cohort
 from ...cohorts.fitting import fit_design
 from ...cohorts.model import Options
-from ...solver.arrays import Floats
-from ...solver.fitting.likelihood import largest_norm
+from ...solver.exact.passes.nested.careful import largest_norm
+from ...solver.numerics.arrays import Floats
 from ...solver.risk import RiskSets
 from ...theory.claim import Claim
 from ...theory.claims import CLAIMS

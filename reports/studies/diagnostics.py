@@ -12,7 +12,7 @@ from ...checks.simulating.estimates import SLOPE_LEVEL
 from ...checks.simulating.horizons import cohort_horizons
 from ...checks.verdict import sides, unmet_hypotheses
 from ...cohorts.datasets import TITLES, load_split
-from ...solver.newton import Minimum, minimise
+from ...solver.numerics.minimiser import Minimum, minimise
 from ...solver.objectives import exact_objective
 from ...solver.risk import RiskSets, risk_sets
 from ...theory import quantities as Q

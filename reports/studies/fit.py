@@ -13,8 +13,8 @@ from ...cohorts.files import Cohort
 from ...cohorts.fitting import fit_design
 from ...cohorts.limits import DIAGNOSIS_BYTES_PER_CELL, memory_shortage, require_memory
 from ...cohorts.model import Model, Options
-from ...solver.arrays import Floats, evenly
-from ...solver.fitting.concordance import concordance, risk_scores
+from ...solver.inference.concordance import concordance, risk_scores
+from ...solver.numerics.arrays import Floats, evenly
 from ..document import Json, header
 from .proportional import describe_test
 

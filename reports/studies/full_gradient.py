@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from ...solver.arrays import Evaluation, Floats
-from ...solver.newton import minimise
+from ...solver.numerics.arrays import Evaluation, Floats
+from ...solver.numerics.minimiser import minimise
 from ...solver.objectives import exact_objective
 from ...solver.risk import RiskSets
 

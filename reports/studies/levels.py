@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...solver.arrays import Floats
-from ...solver.curvature import Curvature
-from ...solver.fitting.exact import Fit
+from ...solver.exact.newton import Fit
 from ...solver.groups import Groups, group
+from ...solver.numerics.arrays import Floats
+from ...solver.numerics.curvature import Curvature
 from ...solver.objectives import exact_objective, grouped_objective
 from ...solver.risk import RiskSets
 from ...solver.softplus import profiled_objective

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...cohorts.diagnosis import UNSUITED, Diagnosis
-from ...solver.arrays import evenly
+from ...solver.numerics.arrays import evenly
 from ..document import Json
 
 PLOTTED_TERMS, PLOTTED_EVENTS = 60, 300

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import ndtri
 
-from ..arrays import Floats
-from ..fitting.baseline import Baseline
-from ..fitting.covariance import Covariance
-from ..fitting.intervals.hazards import Hazards
-from ..prefixes import Prefixes
+from ..exact.covariance import Covariance
+from ..exact.passes.intervals.hazards import Hazards
+from ..numerics.arrays import Floats
+from ..numerics.prefixes import Prefixes
+from .baseline import Baseline
 from .robust_curves import Influence
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..curvature import Curvature
-from ..fitting.intervals.likelihood import IntervalLikelihood
-from ..fitting.intervals.spans import last_times_of, risk_set_sizes
-from ..fitting.layout import Layout, arrange
-from ..fitting.ordering import rows_by_label
+from ..exact.passes.intervals.likelihood import IntervalLikelihood
+from ..exact.passes.intervals.spans import last_times_of, risk_set_sizes
+from ..exact.rows.layout import Layout, arrange
+from ..exact.rows.radix_sort import rows_by_label
+from ..numerics.arrays import Bools, Floats, Ints
+from ..numerics.curvature import Curvature
 from .residuals import Residuals, weighted_scores
 from .significance import ChiSquare, wald
 

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlogy
 
-from ..arrays import Floats
-from ..fitting.intervals.hazards import Hazards
-from ..fitting.intervals.likelihood import IntervalLikelihood
+from ..exact.passes.intervals.hazards import Hazards
+from ..exact.passes.intervals.likelihood import IntervalLikelihood
+from ..numerics.arrays import Floats
 
 
 class Residuals:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..fitting.covariance import Covariance, gram_like
-from ..fitting.intervals.grouping import Grouping
+from ..exact.covariance import Covariance, gram_like
+from ..exact.passes.intervals.cell_sums import Grouping
+from ..numerics.arrays import Floats, Ints
 from .residuals import Residuals
 
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, segmented_tail_sum
-from ..fitting.intervals.cover import Cover
-from ..fitting.intervals.hazards import Hazards
-from ..fitting.intervals.laws import share
-from ..fitting.intervals.likelihood import IntervalLikelihood
+from ..exact.passes.intervals.cover import Cover
+from ..exact.passes.intervals.hazards import Hazards
+from ..exact.passes.intervals.laws import share
+from ..exact.passes.intervals.likelihood import IntervalLikelihood
+from ..numerics.arrays import Floats, Ints, segmented_tail_sum
 
 # A variance is given up when the terms of its difference exceed it by this much, or when its hazard is out of range.
 LARGEST_CANCELLATION, LARGEST_LOG = 1e12, 300.0

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from ..arrays import Floats, Ints
-from ..curvature import Curvature
-from ..fitting.covariance import Covariance, Factored
-from ..fitting.exact import Fit
-from ..fitting.intervals.spans import risk_set_sizes
-from ..fitting.layout import Layout
+from ..exact.covariance import Covariance, Factored
+from ..exact.newton import Fit
+from ..exact.passes.intervals.spans import risk_set_sizes
+from ..exact.rows.layout import Layout
+from ..numerics.arrays import Floats, Ints
+from ..numerics.curvature import Curvature
 
 # A bias of this many standard errors makes a 95% interval miss 5.7% of the time.
 SLIGHT_BIAS = 0.25

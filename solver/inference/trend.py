@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import ndtri
 
-from ..arrays import Floats, evenly
+from ..numerics.arrays import Floats, evenly
 
 GRID_POINTS = 40
 # The trend is a natural cubic spline with this many degrees of freedom, as in R's plot.

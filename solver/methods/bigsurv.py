@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Floats
+from ..numerics.arrays import Floats
 from ..risk import RiskSets
-from .baseline import EPSILON, Baseline, Batch, strata, stratum_gradient
 from .interface import Shape
+from .sampled_rows import EPSILON, Baseline, Batch, strata, stratum_gradient
 
 STRATUM = 20
 

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Floats
-from .baseline import Baseline, Batch, cases_with_controls, softmax
+from ..numerics.arrays import Floats
 from .interface import Shape
+from .sampled_rows import Baseline, Batch, cases_with_controls, softmax
 
 CASES = 32
 

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Floats
-from .baseline import Baseline, Batch, strata, stratum_gradient
+from ..numerics.arrays import Floats
 from .interface import Shape
+from .sampled_rows import Baseline, Batch, strata, stratum_gradient
 
 
 class Minibatch(Baseline):

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Floats
 from ..cox_sampling import cox_problem
 from ..domains import Ball
 from ..groups import group
+from ..numerics.arrays import Floats
 from ..risk import RiskSets
 from ..stochastic import Iteration, Schedule
 from .interface import Method, Shape

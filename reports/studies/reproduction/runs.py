@@ -8,13 +8,13 @@ import numpy as np
 
 from ....cohorts.datasets import load_split
 from ....cohorts.synthetic import Cohort
-from ....solver.arrays import Floats
-from ....solver.fitting.concordance import concordance, risk_scores
-from ....solver.fitting.layout import Layout, arrange
+from ....solver.exact.rows.layout import Layout, arrange
 from ....solver.groups import group
+from ....solver.inference.concordance import concordance, risk_scores
 from ....solver.methods import METHODS
 from ....solver.methods.interface import Shape, Trace, run
-from ....solver.prefixes import Prefixes
+from ....solver.numerics.arrays import Floats
+from ....solver.numerics.prefixes import Prefixes
 from ....solver.risk import risk_sets
 from ...document import Json
 from .. import full_gradient

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....solver.arrays import Floats
+from ....solver.numerics.arrays import Floats
 from ...document import Json
 
 THRESHOLDS = (1e-3, 1e-5, 1e-7, 1e-9)

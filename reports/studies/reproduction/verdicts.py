@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import fisher_exact
 
-from ....solver.arrays import Floats
+from ....solver.numerics.arrays import Floats
 from ...document import Json
 from .tables import attainment_costs, metric, terminal_gaps
 

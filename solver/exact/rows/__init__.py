@@ -1,0 +1,1 @@
+"""How the rows of a cohort are tied, ordered, held and sampled."""
