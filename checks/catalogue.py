@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from ..cohorts.errors import InputError, about, nearest_name
+from ..cohorts.support.errors import InputError, about, nearest_name
 from ..theory.claim import Claim
 from ..theory.claims import CLAIMS
 from ..theory.dependencies import require_well_founded

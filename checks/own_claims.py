@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import sympy as sp
 
-from ..cohorts.errors import InputError, about, unknown_name
+from ..cohorts.support.errors import InputError, about, unknown_name
 from ..theory.claim import Claim, Mutant, Range, Relation, Setting, Step, relation
 from ..theory.expressions import measured_symbols, unknown_functions
 from ..theory.float_watch import TYPED_DIGITS, is_rounded

@@ -5,7 +5,7 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from ..cohorts.errors import InputError
+from ..cohorts.support.errors import InputError
 from ..theory.claim import Claim
 from ..theory.instances import CoxInstance, Instance
 from .attacking.families import FAMILIES, LONG_FAMILIES, Needs

@@ -6,7 +6,7 @@ import pytest
 
 from coxcert import CoxPH, analysis, estimator
 from coxcert.checks.agreement.error_rates import DESIGNS, error_rates
-from coxcert.cohorts import diagnosis, reliability
+from coxcert.cohorts.model import diagnosis, reliability
 
 SUBJECTS = 400
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from coxcert import CoxPH
 from coxcert.checks.agreement.invariance import CHANGES, differences, studies
-from coxcert.cohorts import diagnosis, model
+from coxcert.cohorts.model import diagnosis
+from coxcert.cohorts.model import fitted as model
 from coxcert.cohorts.schema import applying
 from coxcert.solver.exact.rows import ties
 

@@ -10,7 +10,7 @@ from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 
-from ..cohorts.errors import InputError
+from ..cohorts.support.errors import InputError
 
 
 @contextmanager

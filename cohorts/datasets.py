@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import InputError, unknown_name
+from .support.errors import InputError, unknown_name
 from .synthetic import Cohort, simulate
 
 TITLES = {

@@ -6,17 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from ..solver.numerics.arrays import Ints
-from .limits import BYTES_PER_CELL, require_memory
 from .readers import parquet
 from .readers.formats import read_table
 from .readers.table import Table
-from .request import Request
 from .schema.applying import Design, Schema
 from .schema.cells import Cells, Places
 from .schema.columns import Columns
 from .schema.mending import settle
 from .schema.selecting import Selection
 from .schema.survey import survey
+from .support.limits import BYTES_PER_CELL, require_memory
+from .support.request import Request
 
 
 @dataclass(frozen=True)

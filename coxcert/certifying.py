@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from . import inputs
-from .cohorts.errors import InputError
-from .cohorts.fitting import likelihood_of, needing_information
-from .cohorts.model import Options
+from .cohorts.model.fitted import Options
+from .cohorts.model.solving import likelihood_of, needing_information
 from .cohorts.schema.columns import Rules
+from .cohorts.support.errors import InputError
 from .solver.exact import certificate
 from .solver.exact.certificate import Certificate
 from .solver.exact.newton import start_at_zero

@@ -12,14 +12,14 @@ from sklearn.utils.validation import check_is_fitted
 
 from . import inputs, pickling
 from .analysis import Analysis
-from .cohorts.diagnosis import Diagnosis
-from .cohorts.errors import InputError, unknown_name
-from .cohorts.fitting import fit_design
-from .cohorts.model import Options, require_level
+from .cohorts.model.diagnosis import Diagnosis
+from .cohorts.model.fitted import Options, require_level
+from .cohorts.model.solving import fit_design
 from .cohorts.schema.applying import Design
 from .cohorts.schema.columns import Columns, Rules
 from .cohorts.schema.deciding import decide_outcome
 from .cohorts.schema.survey import survey
+from .cohorts.support.errors import InputError, unknown_name
 from .outofcore import require_dask
 from .pickling import Fitted
 from .predicting import read_rows, read_subjects

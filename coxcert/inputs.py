@@ -9,15 +9,15 @@ import pandas as pd
 import pyarrow as pa
 
 from . import features as naming
-from .cohorts.errors import InputError
-from .cohorts.limits import MAX_SIZE, column_limit, width_complaint
 from .cohorts.readers.frames import Frame, Values, as_frame, column_of
-from .cohorts.roles import strata_roles
 from .cohorts.schema.applying import Design, Schema
 from .cohorts.schema.cells import Cells, Form, Places
 from .cohorts.schema.columns import Columns, Plain, Rules
 from .cohorts.schema.deciding import decide
 from .cohorts.schema.survey import survey
+from .cohorts.support.errors import InputError
+from .cohorts.support.limits import MAX_SIZE, column_limit, width_complaint
+from .cohorts.support.roles import strata_roles
 from .features import Features, Roles
 from .solver.exact.rows.matrices import ColumnMajor, Matrix, RowMajor
 

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .cohorts.errors import InputError
-from .cohorts.model import Model, Options
-from .cohorts.request import SINGLE_ROLES
-from .cohorts.roles import strata_roles
+from .cohorts.model.fitted import Model, Options
 from .cohorts.schema.applying import Schema
 from .cohorts.schema.kinds import Category, Cluster, Event, Number
 from .cohorts.schema.strata import Strata
-from .cohorts.spelling import are_numerals
+from .cohorts.support.errors import InputError
+from .cohorts.support.request import SINGLE_ROLES
+from .cohorts.support.roles import strata_roles
+from .cohorts.support.spelling import are_numerals
 from .features import Features, Roles
 from .solver.exact.certificate import Certificate
 from .solver.exact.covariance import Factored

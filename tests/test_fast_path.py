@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from coxcert import CoxPH, Reference
+from coxcert.cohorts.support.allowed_cores import sharing_out
 from coxcert.cohorts.synthetic import simulate
-from coxcert.cohorts.threads import sharing_out
 from coxcert.solver.exact import by_sampling as sampled
 from coxcert.solver.exact import fit as fast
 from coxcert.solver.exact.newton import as_fit, fit_from_zero, start_at_zero

@@ -15,8 +15,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from coxcert.cohorts import limits
 from coxcert.cohorts.readers.workbook import read_workbook
+from coxcert.cohorts.support import limits
 
 HERE = Path(__file__).parent
 FRAME = pd.read_csv(HERE / "cases" / "15_text_covariate.csv")

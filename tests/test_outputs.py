@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from coxcert.cohorts.errors import Failure
+from coxcert.cohorts.support.errors import Failure
 from coxcert.reports.studies.parallel import run_all
 
 CASE = Path(__file__).parent / "cases" / "15_text_covariate.csv"

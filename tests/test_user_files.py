@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from coxcert.checks.user_files import load_module
-from coxcert.cohorts.errors import InputError
+from coxcert.cohorts.support.errors import InputError
 
 
 @pytest.fixture(autouse=True)

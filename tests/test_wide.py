@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from coxcert import CoxPH, FitWarning, Reference
-from coxcert.cohorts import fitting, limits
+from coxcert.cohorts.model import solving as fitting
+from coxcert.cohorts.support import limits
 from coxcert.solver.exact import wide
 from coxcert.solver.exact.fit import fit_exactly
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from ...cohorts.errors import InputError, unknown_name
+from ...cohorts.support.errors import InputError, unknown_name
 from ...theory import quantities as Q
 from ...theory.claim import Claim
 from ...theory.expressions import INERT_MAX, INERT_MIN

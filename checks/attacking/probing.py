@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...cohorts.errors import InputError
+from ...cohorts.support.errors import InputError
 from ...theory.claim import Claim
 from ...theory.claims import CLAIMS
 from ...theory.reference.measure import screened

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...cohorts.errors import InputError
-from ...cohorts.storage import read_document, write_atomically
+from ...cohorts.support.errors import InputError
+from ...cohorts.support.storage import read_document, write_atomically
 from ...theory.claim import Claim, Mutant
 from ...theory.claims import CLAIMS
 from ...theory.instances import CoxInstance, Instance, Iterate, LawInstance, MixtureInstance, Point, from_json, to_json

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from inspect import Parameter
 from typing import Any, NamedTuple
 
-from ...cohorts.errors import InputError
+from ...cohorts.support.errors import InputError
 
 # The extra that a parameter's name asks for.
 MEANINGS = {"entry": "entry", "strata": "strata", "weights": "weights", "sample_weight": "weights"}

@@ -6,7 +6,7 @@ from numbers import Integral
 import numpy as np
 from hypothesis import strategies as st
 
-from ...cohorts.errors import InputError
+from ...cohorts.support.errors import InputError
 from ...solver.numerics.arrays import Bools, Floats, Ints
 from . import drawing
 from .drawing import Columns, Pick, Scale, one_of

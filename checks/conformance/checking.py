@@ -6,7 +6,7 @@ from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
 
-from ...cohorts.errors import InputError
+from ...cohorts.support.errors import InputError
 from .callee import Local
 from .calling import Caller
 from .cases import EXTRAS

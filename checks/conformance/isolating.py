@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any, NamedTuple, Self
 
-from ...cohorts.errors import InputError
+from ...cohorts.support.errors import InputError
 from .arguments import Passing
 from .callee import Local, Reader, Trial, describe
 from .cases import Case

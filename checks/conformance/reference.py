@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...cohorts.errors import InputError
-from ...cohorts.model import Options
+from ...cohorts.model.fitted import Options
+from ...cohorts.support.errors import InputError
 from ...solver.numerics.arrays import Floats
 from ...theory.reference.partial_likelihood import NoOptimum, PartialLikelihood
 

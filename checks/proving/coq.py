@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-from ...cohorts.errors import Failure, InputError
+from ...cohorts.support.errors import Failure, InputError
 
 PACKAGES = "coq, libcoq-coquelicot and libcoq-interval"
 ROOT = "Coxcert"

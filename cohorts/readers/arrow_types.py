@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..spelling import CONTROL, spell
+from ..support.spelling import CONTROL, spell
 
 PERIOD = "pandas.period"
 

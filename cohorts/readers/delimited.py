@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from ..errors import InputError, Problem
-from ..limits import BYTES_PER_CELL, TOO_LARGE, require_file_width, require_memory
-from ..spelling import INVISIBLE, tidy
+from ..support.errors import InputError, Problem
+from ..support.limits import BYTES_PER_CELL, TOO_LARGE, require_file_width, require_memory
+from ..support.spelling import INVISIBLE, tidy
 from .encodings import decode
 from .table import HEADER_SEARCH_ROWS, Header, Table, and_more, header_score
 

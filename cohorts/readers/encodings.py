@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from charset_normalizer import from_bytes
 
-from ..errors import InputError
-from ..spelling import name_key
+from ..support.errors import InputError
+from ..support.spelling import name_key
 
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

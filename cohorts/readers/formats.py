@@ -10,9 +10,9 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-from ..errors import InputError
-from ..limits import TOO_LARGE, require_memory, require_unpacked_size
-from ..request import Request
+from ..support.errors import InputError
+from ..support.limits import TOO_LARGE, require_memory, require_unpacked_size
+from ..support.request import Request
 from . import parquet, parquet_folder
 from .delimited import TEXT_COPIES, read_delimited
 from .table import Table

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 
 from ...solver.numerics.arrays import Floats
-from ..errors import InputError
-from ..spelling import spell
+from ..support.errors import InputError
+from ..support.spelling import spell
 from .arrow_types import plain, with_stated_type
 
 # A plain float64 column stays a NumPy array.

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..errors import InputError
-from ..limits import require_file_width
-from ..spelling import tidy
+from ..support.errors import InputError
+from ..support.limits import require_file_width
+from ..support.spelling import tidy
 from .arrow_types import plain_type
 from .frames import UNNAMED_INDEX, as_category, pandas_roles
 from .parquet_folder import begins_as_parquet, find_parts, hive_values

@@ -11,8 +11,8 @@ from urllib.parse import unquote
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..errors import InputError
-from ..storage import is_passed_over
+from ..support.errors import InputError
+from ..support.storage import is_passed_over
 
 MAGIC = b"PAR1"
 # A table with a log keeps deleted and replaced rows among its files.

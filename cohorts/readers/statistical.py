@@ -12,9 +12,9 @@ import pandas as pd
 import pyarrow as pa
 from pandas.io.stata import StataReader
 
-from ..errors import InputError
-from ..limits import TOO_LARGE, require_file_width, require_memory
-from ..spelling import tidy
+from ..support.errors import InputError
+from ..support.limits import TOO_LARGE, require_file_width, require_memory
+from ..support.spelling import tidy
 from .encodings import decode
 from .frames import column_of
 from .table import Header, Table

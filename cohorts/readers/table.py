@@ -8,8 +8,8 @@ from pathlib import Path
 import pyarrow as pa
 
 from ...solver.numerics.arrays import Ints
-from ..errors import Problem
-from ..spelling import name_key
+from ..support.errors import Problem
+from ..support.spelling import name_key
 
 HEADER_SEARCH_ROWS = 200
 

@@ -13,9 +13,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..errors import InputError, Problem, unknown_name
-from ..limits import MAX_SHEET_COLUMNS, MAX_SHEET_ROWS, require_file_width, require_memory, require_unpacked_size
-from ..spelling import ERROR_WORDS, INVISIBLE, MISSING_WORDS, spell, tidy
+from ..support.errors import InputError, Problem, unknown_name
+from ..support.limits import (
+    MAX_SHEET_COLUMNS,
+    MAX_SHEET_ROWS,
+    require_file_width,
+    require_memory,
+    require_unpacked_size,
+)
+from ..support.spelling import ERROR_WORDS, INVISIBLE, MISSING_WORDS, spell, tidy
 from .table import HEADER_SEARCH_ROWS, Header, Table, and_more, header_score
 from .xlsx import UNCALCULATED, Book, Row
 

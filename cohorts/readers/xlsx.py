@@ -17,7 +17,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelt
 from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601, to_excel
 
-from ..spelling import INVISIBLE
+from ..support.spelling import INVISIBLE
 
 # Stands for a formula that was never calculated.
 UNCALCULATED = object()

@@ -10,8 +10,8 @@ from ...solver.exact.rows.layout import Layout, arrange
 from ...solver.exact.rows.matrices import ColumnMajor, Matrix, RowMajor
 from ...solver.exact.rows.ties import NO_MERGES, Merges, rounding_merges
 from ...solver.numerics.arrays import Bools, Floats, Ints, slices
-from ..errors import InputError, Problem, refuse
-from ..limits import require_memory
+from ..support.errors import InputError, Problem, refuse
+from ..support.limits import require_memory
 from .columns import Columns, Rules
 from .kinds import Category, Cluster, Event, Number
 from .strata import Strata

@@ -8,8 +8,8 @@ from decimal import Decimal
 import numpy as np
 
 from ...solver.exact.rows.ties import is_whole
-from ..roles import strata_of
-from ..spelling import MISSING_WORDS, exact_number, words_of
+from ..support.roles import strata_of
+from ..support.spelling import MISSING_WORDS, exact_number, words_of
 from .applying import Schema
 from .cells import Form
 from .columns import Rules

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ...solver.numerics.arrays import Bools, Floats, Ints
 from ..readers.arrow_types import plain
 from ..readers.table import and_more
-from ..spelling import (
+from ..support.spelling import (
     ERROR_WORDS,
     INVISIBLE,
     MISSING_WORDS,

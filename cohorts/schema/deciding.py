@@ -5,10 +5,10 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
-from ..errors import Fix, Problem, refuse
-from ..limits import MAX_LEVELS, column_limit, memory_shortage, width_complaint
-from ..roles import is_strata, strata_of
-from ..spelling import OTHER_MARK, TRUE_FALSE, event_word, in_level_order, spell
+from ..support.errors import Fix, Problem, refuse
+from ..support.limits import MAX_LEVELS, column_limit, memory_shortage, width_complaint
+from ..support.roles import is_strata, strata_of
+from ..support.spelling import OTHER_MARK, TRUE_FALSE, event_word, in_level_order, spell
 from .applying import Schema
 from .cautions import cautions, looks_like_identifier
 from .cells import Form

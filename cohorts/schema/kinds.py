@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ...solver.numerics.arrays import Bools, Floats, Ints
-from ..errors import InputError
-from ..limits import MAX_SIZE
-from ..spelling import EVENT_WORDS, INVISIBLE, are_numerals, event_word, exact_number, spell
+from ..support.errors import InputError
+from ..support.limits import MAX_SIZE
+from ..support.spelling import EVENT_WORDS, INVISIBLE, are_numerals, event_word, exact_number, spell
 from .cells import Cells, Form, Spot
 from .columns import IN_PYTHON, Remedies
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..errors import Fix, InputError, Problem, listing
 from ..readers.table import Header
-from ..request import Request
-from ..roles import is_strata
+from ..support.errors import Fix, InputError, Problem, listing
+from ..support.request import Request
+from ..support.roles import is_strata
 from .deciding import Decision, decide
 from .selecting import Finder, Selection, select
 from .survey import Survey

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..errors import Fix, InputError, Problem, nearest_name, unknown_name
-from ..limits import column_limit, width_complaint
 from ..readers.table import Header
-from ..request import Request
-from ..spelling import name_key, tidy
+from ..support.errors import Fix, InputError, Problem, nearest_name, unknown_name
+from ..support.limits import column_limit, width_complaint
+from ..support.request import Request
+from ..support.spelling import name_key, tidy
 from .cells import Cells, Places
 from .columns import ON_THE_COMMAND_LINE, Columns, Rules
 

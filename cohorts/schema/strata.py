@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ...solver.numerics.arrays import Ints
-from ..errors import InputError
-from ..roles import strata_of
+from ..support.errors import InputError
+from ..support.roles import strata_of
 from .cells import Cells
 from .kinds import Category
 

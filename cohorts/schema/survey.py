@@ -9,9 +9,9 @@ import numpy as np
 
 from ...solver.exact.rows.ties import is_whole
 from ...solver.numerics.arrays import Bools, Floats
-from ..limits import MAX_LEVELS, MAX_SIZE
-from ..roles import is_strata, strata_of
-from ..spelling import INVISIBLE, OTHER_MARK, excerpt, spell
+from ..support.limits import MAX_LEVELS, MAX_SIZE
+from ..support.roles import is_strata, strata_of
+from ..support.spelling import INVISIBLE, OTHER_MARK, excerpt, spell
 from .cells import Cells, Form, Spot
 from .columns import Columns, Rules
 from .strata import distinct_rows

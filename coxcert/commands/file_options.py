@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ..cohorts.request import Request, split_names
+from ..cohorts.support.request import Request, split_names
 from .running import words_of
 
 File = Annotated[

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from .. import terminal
-from ..cohorts.errors import InputError, about
-from ..cohorts.storage import require_safe_outputs
+from ..cohorts.support.errors import InputError, about
+from ..cohorts.support.storage import require_safe_outputs
 from ..terminal import chi_square, p_is, p_value, short
 from .common import OUT, AsJson, Seed, deliver, report_files
 from .file_options import (
@@ -30,8 +30,8 @@ from .file_options import (
 )
 
 if TYPE_CHECKING:
-    from ..cohorts.model import Options
-    from ..cohorts.request import Request
+    from ..cohorts.model.fitted import Options
+    from ..cohorts.support.request import Request
 
 # A larger Parquet source is fitted out of core.
 IN_MEMORY_CELLS = 50_000_000
@@ -117,7 +117,7 @@ def fit(
     Example: coxcert fit cohort.csv --time days --event died --ties efron --out fit
     """
     from ..cohorts.files import open_source, read_cohort
-    from ..cohorts.model import Options
+    from ..cohorts.model.fitted import Options
     from ..cohorts.readers.parquet import is_parquet
     from ..reports.studies.fit import residuals_csv, scores_csv, study_fit
 
@@ -270,7 +270,7 @@ def audit(
     Example: coxcert audit cohort.csv --time days --event died --delta 1/20 --out audit
     """
     from ..cohorts.files import open_source, read_cohort
-    from ..cohorts.model import NOT_NESTED
+    from ..cohorts.model.fitted import NOT_NESTED
     from ..reports.studies import audit as study
 
     if entry is not None:

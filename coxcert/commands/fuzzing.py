@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from .. import terminal
-from ..cohorts.errors import InputError, about, unknown_name
-from ..cohorts.storage import require_safe_outputs
+from ..cohorts.support.errors import InputError, about, unknown_name
+from ..cohorts.support.storage import require_safe_outputs
 from .common import OUT, AsJson, Seed, deliver, report_files
 
 

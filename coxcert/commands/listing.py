@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import terminal
-from ..cohorts.errors import InputError, unknown_name
+from ..cohorts.support.errors import InputError, unknown_name
 from .common import AsJson, ClaimsFile
 
 

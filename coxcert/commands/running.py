@@ -14,7 +14,7 @@ import typer
 from typer.core import TyperCommand
 
 from .. import terminal
-from ..cohorts.errors import Failure, InputError
+from ..cohorts.support.errors import Failure, InputError
 
 FAILED = 2
 # The shell's convention for a process that a signal ended.

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from ..cohorts.errors import InputError
+from ..cohorts.support.errors import InputError
 
 
 def require_dask() -> None:

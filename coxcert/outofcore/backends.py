@@ -13,8 +13,8 @@ import numpy as np
 from dask import threaded
 from dask.delayed import Delayed, delayed
 
-from ..cohorts.errors import Failure, InputError
-from ..cohorts.threads import ONE_BLAS_THREAD
+from ..cohorts.support.allowed_cores import ONE_BLAS_THREAD
+from ..cohorts.support.errors import Failure, InputError
 from ..solver.numerics.arrays import Ints
 from .scratch import Scratch, Shelf
 from .shuffle import Shuffle

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from dask.delayed import Delayed, delayed
 
-from ..cohorts.fitting import needing_information
-from ..cohorts.model import Model, Options
-from ..cohorts.overlaps import Overlaps
+from ..cohorts.model.fitted import Model, Options
+from ..cohorts.model.overlaps import Overlaps
+from ..cohorts.model.solving import needing_information
 from ..cohorts.readers.parquet import Partition, Source
-from ..cohorts.request import Request
 from ..cohorts.schema.cells import Cells, Places
 from ..cohorts.schema.columns import Columns, Rules
 from ..cohorts.schema.deciding import Decision
 from ..cohorts.schema.mending import settle
 from ..cohorts.schema.selecting import Selection
 from ..cohorts.schema.survey import Survey, merged
+from ..cohorts.support.request import Request
 from ..solver.exact.covariance import Factored
 from ..solver.exact.fit import fit_exactly
 from ..solver.exact.passes.intervals.likelihood import IntervalLikelihood

@@ -9,13 +9,13 @@ from dask.delayed import Delayed, delayed
 
 from .. import features as naming
 from .. import inputs
-from ..cohorts.errors import InputError, unknown_name
-from ..cohorts.model import Options
+from ..cohorts.model.fitted import Options
 from ..cohorts.readers.frames import as_frame
 from ..cohorts.schema.cells import Places
 from ..cohorts.schema.columns import Columns, Rules
 from ..cohorts.schema.deciding import decide
 from ..cohorts.schema.survey import merged
+from ..cohorts.support.errors import InputError, unknown_name
 from ..features import Features, Roles
 from ..inputs import Part
 from ..pickling import Fitted

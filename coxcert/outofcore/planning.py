@@ -9,7 +9,7 @@ import numpy as np
 from ..cohorts.schema.applying import Schema
 from ..cohorts.schema.columns import Columns, Rules
 from ..cohorts.schema.survey import Survey, survey
-from ..cohorts.spelling import OTHER_MARK
+from ..cohorts.support.spelling import OTHER_MARK
 from ..solver.exact.passes.nested.careful import centre_and_spread
 from ..solver.exact.passes.windows import one_window as windows
 from ..solver.exact.rows.ties import Merges, is_whole

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..cohorts.errors import InputError
+from ..cohorts.support.errors import InputError
 
 
 @contextmanager

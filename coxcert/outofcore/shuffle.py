@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed, delayed
 
-from ..cohorts.overlaps import Overlaps, count_overlaps
+from ..cohorts.model.overlaps import Overlaps, count_overlaps
 from ..cohorts.schema.columns import Columns
 from ..solver.exact.covariance import Covariance
 from ..solver.exact.passes.windows import one_window as windows

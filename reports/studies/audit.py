@@ -13,10 +13,10 @@ from ...checks.conformance.solver_measures import AtCoefficients, SolverMeasures
 from ...checks.simulating.estimates import Overlay
 from ...checks.simulating.horizons import cohort_horizons
 from ...checks.verdict import sides, unmet_hypotheses
-from ...cohorts.errors import InputError
 from ...cohorts.files import Cohort
-from ...cohorts.fitting import fit_design
-from ...cohorts.model import Options
+from ...cohorts.model.fitted import Options
+from ...cohorts.model.solving import fit_design
+from ...cohorts.support.errors import InputError
 from ...solver.exact.passes.nested.careful import largest_norm
 from ...solver.numerics.arrays import Floats
 from ...solver.risk import RiskSets

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cohorts.diagnosis import Diagnosis
 from ...cohorts.files import Cohort
-from ...cohorts.fitting import fit_design
-from ...cohorts.limits import DIAGNOSIS_BYTES_PER_CELL, memory_shortage, require_memory
-from ...cohorts.model import Model, Options
+from ...cohorts.model.diagnosis import Diagnosis
+from ...cohorts.model.fitted import Model, Options
+from ...cohorts.model.solving import fit_design
+from ...cohorts.support.limits import DIAGNOSIS_BYTES_PER_CELL, memory_shortage, require_memory
 from ...solver.inference.concordance import concordance, risk_scores
 from ...solver.numerics.arrays import Floats, evenly
 from ..document import Json, header

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from ...cohorts.errors import Failure
+from ...cohorts.support.errors import Failure
 
 Key = TypeVar("Key")
 # Called with what was just finished, and the work done and in all.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...cohorts.diagnosis import UNSUITED, Diagnosis
+from ...cohorts.model.diagnosis import UNSUITED, Diagnosis
 from ...solver.numerics.arrays import evenly
 from ..document import Json
 

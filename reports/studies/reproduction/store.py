@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ....cohorts.errors import InputError
-from ....cohorts.storage import read_document, write_atomically
+from ....cohorts.support.errors import InputError
+from ....cohorts.support.storage import read_document, write_atomically
 from ...document import FORMAT, Json, dumps
 
 

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..solver.exact.newton import Fit
-from ..solver.inference.robust import Robust
-from ..solver.inference.significance import ridge_matters
-from ..solver.numerics.arrays import Bools
+from ...solver.exact.newton import Fit
+from ...solver.inference.robust import Robust
+from ...solver.inference.significance import ridge_matters
+from ...solver.numerics.arrays import Bools
 
 # With fewer clusters, robust errors tend to be too small.
 FEW_CLUSTERS = 30

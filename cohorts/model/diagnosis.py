@@ -7,24 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solver.exact.covariance import Factored, without_gaps
-from ..solver.exact.rows.radix_sort import counting_order, rows_by_label
-from ..solver.exact.rows.ties import snap
-from ..solver.inference.baseline import Baseline
-from ..solver.inference.concordance import risk_scores
-from ..solver.inference.curves import CurveErrors, survival_interval
-from ..solver.inference.proportional import TRANSFORMS, ScoreTest, Trends, spreads_the_events, transformed_times
-from ..solver.inference.residuals import Residuals
-from ..solver.inference.robust import sandwich, sum_by_cluster
-from ..solver.inference.robust_curves import baseline_influence
-from ..solver.inference.trend import Smoother, Trend
-from ..solver.numerics.arrays import Floats, Ints
-from .errors import InputError
-from .fitting import interval_likelihood
-from .model import Model
+from ...solver.exact.covariance import Factored, without_gaps
+from ...solver.exact.rows.radix_sort import counting_order, rows_by_label
+from ...solver.exact.rows.ties import snap
+from ...solver.inference.baseline import Baseline
+from ...solver.inference.concordance import risk_scores
+from ...solver.inference.curves import CurveErrors, survival_interval
+from ...solver.inference.proportional import TRANSFORMS, ScoreTest, Trends, spreads_the_events, transformed_times
+from ...solver.inference.residuals import Residuals
+from ...solver.inference.robust import sandwich, sum_by_cluster
+from ...solver.inference.robust_curves import baseline_influence
+from ...solver.inference.trend import Smoother, Trend
+from ...solver.numerics.arrays import Floats, Ints
+from ..schema.applying import Design
+from ..schema.strata import distinct_rows
+from ..support.errors import InputError
+from .fitted import Model
 from .reliability import FEW_IN_A_STRATUM, TOO_FEW_CARRIERS
-from .schema.applying import Design
-from .schema.strata import distinct_rows
+from .solving import interval_likelihood
 
 RESIDUALS = ("martingale", "deviance", "schoenfeld", "score", "dfbeta")
 UNSUITED = (

@@ -9,18 +9,18 @@ from numbers import Integral, Real
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..solver.exact.covariance import Covariance, Factored, block_of
-from ..solver.exact.newton import Fit
-from ..solver.exact.rows.ties import snap
-from ..solver.inference.baseline import Baseline
-from ..solver.inference.robust import Robust
-from ..solver.inference.significance import ChiSquare, likelihood_ratio_p, wald
-from ..solver.numerics.arrays import Floats, Ints
-from .errors import InputError
-from .limits import MAX_SIZE
+from ...solver.exact.covariance import Covariance, Factored, block_of
+from ...solver.exact.newton import Fit
+from ...solver.exact.rows.ties import snap
+from ...solver.inference.baseline import Baseline
+from ...solver.inference.robust import Robust
+from ...solver.inference.significance import ChiSquare, likelihood_ratio_p, wald
+from ...solver.numerics.arrays import Floats, Ints
+from ..schema.applying import Schema
+from ..schema.kinds import Category
+from ..support.errors import InputError
+from ..support.limits import MAX_SIZE
 from .reliability import Reliability, tie_warning
-from .schema.applying import Schema
-from .schema.kinds import Category
 
 NOT_NESTED = (
     "the paper's groups and bounds need nested risk sets, each within the one before, and a row that enters late "

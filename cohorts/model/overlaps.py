@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solver.exact.rows.layout import sort_rows
-from ..solver.numerics.arrays import Bools, Floats, Ints
-from .schema.cautions import names_a_subject
-from .schema.strata import distinct_rows
+from ...solver.exact.rows.layout import sort_rows
+from ...solver.numerics.arrays import Bools, Floats, Ints
+from ..schema.cautions import names_a_subject
+from ..schema.strata import distinct_rows
 
 # So many clusters, none of which goes on after an event, are no coincidence.
 TELLING_CLUSTERS = 10

@@ -4,25 +4,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..solver.exact.by_sampling import fit_by_sampling
-from ..solver.exact.covariance import without_gaps
-from ..solver.exact.fit import fit_exactly
-from ..solver.exact.newton import NoInformation
-from ..solver.exact.passes.intervals.likelihood import IntervalLikelihood
-from ..solver.exact.passes.nested.binned import BinnedLikelihood
-from ..solver.exact.passes.nested.careful import CohortLikelihood
-from ..solver.exact.rows.pilot import pilot_size
-from ..solver.exact.wide import fit_wide
-from ..solver.inference.baseline import Baseline
-from ..solver.inference.residuals import Residuals
-from ..solver.inference.robust import robust_errors
-from ..solver.inference.significance import tied_share
-from ..solver.numerics.arrays import Floats
-from .errors import InputError
-from .model import Model, Options
+from ...solver.exact.by_sampling import fit_by_sampling
+from ...solver.exact.covariance import without_gaps
+from ...solver.exact.fit import fit_exactly
+from ...solver.exact.newton import NoInformation
+from ...solver.exact.passes.intervals.likelihood import IntervalLikelihood
+from ...solver.exact.passes.nested.binned import BinnedLikelihood
+from ...solver.exact.passes.nested.careful import CohortLikelihood
+from ...solver.exact.rows.pilot import pilot_size
+from ...solver.exact.wide import fit_wide
+from ...solver.inference.baseline import Baseline
+from ...solver.inference.residuals import Residuals
+from ...solver.inference.robust import robust_errors
+from ...solver.inference.significance import tied_share
+from ...solver.numerics.arrays import Floats
+from ..schema.applying import Design, Schema
+from ..support.allowed_cores import sharing_out
+from ..support.errors import InputError
+from .fitted import Model, Options
 from .overlaps import count_overlaps
-from .schema.applying import Design, Schema
-from .threads import sharing_out
 
 LoadedLikelihood = CohortLikelihood | IntervalLikelihood
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from ..solver.exact.rows.matrices import PART_ROWS
-from ..solver.numerics.arrays import NARROW
-from ..solver.numerics.threads import threads
+from ...solver.exact.rows.matrices import PART_ROWS
+from ...solver.numerics.arrays import NARROW
+from ...solver.numerics.threads import threads
 
 # More would only wait for the memory.
 MAX_THREADS = 4

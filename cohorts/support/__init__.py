@@ -1,0 +1,1 @@
+"""What the readers, the schema and the model share: errors, limits, roles, spelling and stored files."""
