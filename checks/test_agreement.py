@@ -3,8 +3,8 @@
 import pytest
 from hypothesis import given
 
-from coxcert.checks.conformance import solver_measures
-from coxcert.checks.conformance.agreement import TOLERANCE, check_agreement, discrepancies
+from coxcert.checks.agreement import solver_measures
+from coxcert.checks.agreement.with_reference import TOLERANCE, check_agreement, discrepancies
 from coxcert.checks.strategies import cox_instances
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from coxcert import solver
-from coxcert.checks.conformance import pair_gaps
+from coxcert.checks.agreement import pair_gaps
 from coxcert.checks.verdict import unmet_hypotheses
 from coxcert.cohorts.synthetic import simulate
 from coxcert.theory.claims import CLAIMS

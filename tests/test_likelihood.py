@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 from scipy.stats import kendalltau
 
-from coxcert.checks.conformance.agreement import writable_cohorts
-from coxcert.checks.conformance.bridge import solver_risk_sets
+from coxcert.checks.agreement.bridge import solver_risk_sets
+from coxcert.checks.agreement.with_reference import writable_cohorts
 from coxcert.solver.exact.certificate import certify
 from coxcert.solver.exact.fit import fit_exactly
 from coxcert.solver.exact.newton import start_at_zero

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coxcert import solver
-from coxcert.checks.conformance.agreement import TOLERANCE, discrepancies
-from coxcert.checks.conformance.bridge import solver_risk_sets
+from coxcert.checks.agreement.bridge import solver_risk_sets
+from coxcert.checks.agreement.with_reference import TOLERANCE, discrepancies
 from coxcert.checks.strategies import cox_instances
 from coxcert.cohorts.synthetic import simulate
 from coxcert.theory.instances import CoxInstance, Row

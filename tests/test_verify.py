@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from coxcert.checks.conformance.solver_measures import AtCoefficients
+from coxcert.checks.agreement.solver_measures import AtCoefficients
 from coxcert.checks.proving import coq, formal
 from coxcert.cohorts import datasets
 from coxcert.reports.pages import graph

@@ -19,7 +19,7 @@ from ...theory.claim import Claim
 from ...theory.instances import Atom, CoxInstance, Group, Instance, LawInstance, MixtureInstance, Row, Vector
 from ...theory.reference.cox_constants import risk_sets
 from ...theory.reference.measure import Screened, measure
-from ..conformance.bridge import as_mixture
+from ..agreement.bridge import as_mixture
 from ..verdict import sides
 from .admissible import Hypotheses, constructible, largest, mentions, point_in, with_delta, with_levels
 from .extras import with_extras

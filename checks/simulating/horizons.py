@@ -11,7 +11,7 @@ from ...theory import quantities as Q
 from ...theory.arithmetic import FLOAT_DIGITS, arithmetic
 from ...theory.claims import CLAIMS
 from ...theory.expressions import evaluate
-from ..conformance.solver_measures import SolverMeasures
+from ..agreement.solver_measures import SolverMeasures
 from ..verdict import unmet_hypotheses
 from .estimates import Overlay
 

@@ -13,7 +13,7 @@ from ...solver.groups import group
 from ...solver.numerics.arrays import Floats, Ints
 from ...solver.stochastic import Draws, LogSumExp
 from ...theory.instances import Atom, CoxInstance, Group, MixtureInstance, Row
-from ..conformance.bridge import solver_risk_sets
+from ..agreement.bridge import solver_risk_sets
 
 _GROUPS = (
     Group(Fraction(4), (Atom(Fraction(1), 0.15, (0.5,), (0.2,)), Atom(Fraction(2), -0.15, (-0.1,), (0.0,)))),

@@ -21,7 +21,7 @@ from ...theory.reference.law import Law
 from ...theory.reference.measure import measure
 from ...theory.reference.minimiser import minimise
 from ...theory.reference.model import Objective
-from ..conformance.bridge import solver_risk_sets
+from ..agreement.bridge import solver_risk_sets
 from ..verdict import ROUNDING_ULPS
 from .estimates import Case, Curve, Estimate, Overlay, Study, estimate, positive_estimate
 from .horizons import cox_horizon, horizon_of, scheduled_delta

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...checks.conformance.pair_gaps import pair_gaps
-from ...checks.conformance.solver_measures import AtCoefficients, SolverMeasures
+from ...checks.agreement.pair_gaps import pair_gaps
+from ...checks.agreement.solver_measures import AtCoefficients, SolverMeasures
 from ...checks.simulating.estimates import Overlay
 from ...checks.simulating.horizons import cohort_horizons
 from ...checks.verdict import sides, unmet_hypotheses

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 from scipy.stats import linregress
 
-from ...checks.conformance.solver_measures import AtCoefficients, SolverMeasures
+from ...checks.agreement.solver_measures import AtCoefficients, SolverMeasures
 from ...checks.simulating.estimates import SLOPE_LEVEL
 from ...checks.simulating.horizons import cohort_horizons
 from ...checks.verdict import sides, unmet_hypotheses

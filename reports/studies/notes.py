@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from ...checks.conformance.solver_measures import SolverMeasures
+from ...checks.agreement.solver_measures import SolverMeasures
 from ...checks.proving.prover import Outcome, prove
 from ...checks.verdict import sides
 from ...solver.constants import kappa, leaver_ratio

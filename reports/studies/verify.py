@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ...checks.agreement.with_reference import check_agreement
 from ...checks.attacking.fuzzing import generator_key
 from ...checks.attacking.search import MINIMISER_COST
 from ...checks.catalogue import find_claim
-from ...checks.conformance.agreement import check_agreement
 from ...checks.proving import coq, formal
 from ...checks.runner import FULL, LONG, QUICK, Effort, check_claim
 from ...checks.simulating.runner import SCALES, check_simulated, describe_study
