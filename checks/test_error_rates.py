@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from coxcert import CoxPH, analysis, estimator
+from coxcert import CoxPH, estimator
 from coxcert.checks.agreement.error_rates import DESIGNS, error_rates
 from coxcert.cohorts.model import diagnosis, reliability
+from coxcert.estimator import analysis
 
 SUBJECTS = 400
 

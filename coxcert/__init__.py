@@ -4,6 +4,8 @@ from importlib import import_module as _import_module
 from pathlib import Path as _Path
 from typing import TYPE_CHECKING, Any
 
+from . import former_homes as _former_homes
+
 __version__ = "0.1.0"
 
 # In a checkout the subpackages are this folder's siblings; in a wheel they are inside it.
@@ -11,20 +13,22 @@ _root = _Path(__file__).resolve().parent.parent
 if (_root / "pyproject.toml").is_file():
     __path__.append(str(_root))
 
+_former_homes.register()
+
 if TYPE_CHECKING:
-    from .certifying import certify
     from .checks.attacking.probing import probe
     from .checks.conformance.checking import check_fitter, check_loss
     from .checks.conformance.reference import Reference
     from .estimator import CoxPH
-    from .warning import FitWarning
+    from .estimator.certifying import certify
+    from .estimator.warning import FitWarning
 
 __all__ = ["CoxPH", "FitWarning", "Reference", "certify", "check_fitter", "check_loss", "probe"]
 _HOMES = {
     "CoxPH": ".estimator",
-    "FitWarning": ".warning",
+    "FitWarning": ".estimator.warning",
     "Reference": ".checks.conformance.reference",
-    "certify": ".certifying",
+    "certify": ".estimator.certifying",
     "check_fitter": ".checks.conformance.checking",
     "check_loss": ".checks.conformance.checking",
     "probe": ".checks.attacking.probing",

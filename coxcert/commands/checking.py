@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import terminal
 from ..cohorts.support.errors import InputError
 from ..cohorts.support.storage import read_document, require_safe_outputs, write_atomically
+from . import terminal
 from .common import OUT, AsJson, ClaimsFile, Seed, deliver, report_files
 from .running import time_limit
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import terminal
 from ..cohorts.support.storage import write_atomically
+from . import terminal
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same results.")]

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from .. import terminal
 from ..cohorts.support.errors import InputError, about
 from ..cohorts.support.storage import require_safe_outputs
-from ..terminal import chi_square, p_is, p_value, short
+from . import terminal
 from .common import OUT, AsJson, Seed, deliver, report_files
 from .file_options import (
     Categorical,
@@ -28,6 +27,7 @@ from .file_options import (
     request_of,
     suggesting_a_command,
 )
+from .terminal import chi_square, p_is, p_value, short
 
 if TYPE_CHECKING:
     from ..cohorts.model.fitted import Options

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import terminal
 from ..cohorts.support.errors import InputError, about, unknown_name
 from ..cohorts.support.storage import require_safe_outputs
+from . import terminal
 from .common import OUT, AsJson, Seed, deliver, report_files
 
 

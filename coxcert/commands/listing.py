@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import terminal
 from ..cohorts.support.errors import InputError, unknown_name
+from . import terminal
 from .common import AsJson, ClaimsFile
 
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import terminal
 from ..cohorts.support.storage import require_safe_outputs
+from . import terminal
 from .common import OUT, AsJson, deliver, report_files
 
 DATASETS = "support2, nwtco, correlated-100k, correlated-1m, independent-100k or all; may be repeated."

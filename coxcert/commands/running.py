@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, NoReturn
 import typer
 from typer.core import TyperCommand
 
-from .. import terminal
 from ..cohorts.support.errors import Failure, InputError
+from . import terminal
 
 FAILED = 2
 # The shell's convention for a process that a signal ended.

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed, delayed
 
-from .. import features as naming
-from .. import inputs
 from ..cohorts.model.fitted import Options
 from ..cohorts.readers.frames import as_frame
 from ..cohorts.schema.cells import Places
@@ -16,9 +14,11 @@ from ..cohorts.schema.columns import Columns, Rules
 from ..cohorts.schema.deciding import decide
 from ..cohorts.schema.survey import merged
 from ..cohorts.support.errors import InputError, unknown_name
-from ..features import Features, Roles
-from ..inputs import Part
-from ..pickling import Fitted
+from ..estimator import features as naming
+from ..estimator import inputs
+from ..estimator.features import Features, Roles
+from ..estimator.inputs import Part
+from ..estimator.pickling import Fitted
 from .backends import backend
 from .fitting import fit_partitions, opaque, read_once
 

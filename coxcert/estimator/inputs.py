@@ -8,28 +8,24 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ..cohorts.readers.frames import Frame, Values, as_frame, column_of
+from ..cohorts.schema.applying import Design, Schema
+from ..cohorts.schema.cells import Cells, Form, Places
+from ..cohorts.schema.columns import Columns, Plain, Rules
+from ..cohorts.schema.deciding import decide
+from ..cohorts.schema.survey import survey
+from ..cohorts.support.errors import InputError
+from ..cohorts.support.limits import MAX_SIZE, column_limit, width_complaint
+from ..cohorts.support.roles import strata_roles
+from ..solver.exact.rows.matrices import ColumnMajor, Matrix, RowMajor
 from . import features as naming
-from .cohorts.readers.frames import Frame, Values, as_frame, column_of
-from .cohorts.schema.applying import Design, Schema
-from .cohorts.schema.cells import Cells, Form, Places
-from .cohorts.schema.columns import Columns, Plain, Rules
-from .cohorts.schema.deciding import decide
-from .cohorts.schema.survey import survey
-from .cohorts.support.errors import InputError
-from .cohorts.support.limits import MAX_SIZE, column_limit, width_complaint
-from .cohorts.support.roles import strata_roles
 from .features import Features, Roles
-from .solver.exact.rows.matrices import ColumnMajor, Matrix, RowMajor
 
 OUTCOME = ("entry", "time", "event")
 Y_FORMS = (
     "y must be a pair (time, event) or a triple (entry, time, event), or a structured array or a table of those "
     "columns."
 )
-
-
-class Covariates:
-    """A name that a pickled `CoxPH` of format 1 holds. `pickling` migrates it."""
 
 
 class Given(NamedTuple):

@@ -10,20 +10,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .cohorts.model.fitted import Model, Options
-from .cohorts.schema.applying import Schema
-from .cohorts.schema.kinds import Category, Cluster, Event, Number
-from .cohorts.schema.strata import Strata
-from .cohorts.support.errors import InputError
-from .cohorts.support.request import SINGLE_ROLES
-from .cohorts.support.roles import strata_roles
-from .cohorts.support.spelling import are_numerals
+from ..cohorts.model.fitted import Model, Options
+from ..cohorts.schema.applying import Schema
+from ..cohorts.schema.kinds import Category, Cluster, Event, Number
+from ..cohorts.schema.strata import Strata
+from ..cohorts.support.errors import InputError
+from ..cohorts.support.request import SINGLE_ROLES
+from ..cohorts.support.roles import strata_roles
+from ..cohorts.support.spelling import are_numerals
+from ..solver.exact.certificate import Certificate
+from ..solver.exact.covariance import Factored
+from ..solver.exact.newton import Fit
+from ..solver.inference.baseline import Baseline
+from ..solver.inference.robust import Robust
 from .features import Features, Roles
-from .solver.exact.certificate import Certificate
-from .solver.exact.covariance import Factored
-from .solver.exact.newton import Fit
-from .solver.inference.baseline import Baseline
-from .solver.inference.robust import Robust
 
 FORMAT = 4
 OF_THE_ROWS = ("merged_times", "tied_share", "clusters")

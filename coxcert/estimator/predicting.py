@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from ..cohorts.readers.frames import column_of
+from ..cohorts.schema.cells import Cells, Form, Places
+from ..cohorts.schema.columns import Columns
+from ..cohorts.schema.kinds import Number, require_present
+from ..cohorts.support.errors import InputError
+from ..cohorts.support.roles import is_strata
+from ..solver.numerics.arrays import Floats, Ints
 from . import inputs
-from .cohorts.readers.frames import column_of
-from .cohorts.schema.cells import Cells, Form, Places
-from .cohorts.schema.columns import Columns
-from .cohorts.schema.kinds import Number, require_present
-from .cohorts.support.errors import InputError
-from .cohorts.support.roles import is_strata
 from .pickling import Fitted
-from .solver.numerics.arrays import Floats, Ints
 
 
 class Subjects(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .cohorts.model.diagnosis import UNSUITED, Diagnosis
-from .cohorts.model.fitted import require_level
+from ..cohorts.model.diagnosis import UNSUITED, Diagnosis
+from ..cohorts.model.fitted import require_level
+from ..solver.numerics.arrays import Bools, Floats
 from .predicting import Subjects
-from .solver.numerics.arrays import Bools, Floats
 from .warning import warn
 
 

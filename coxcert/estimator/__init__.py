@@ -10,23 +10,23 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
+from ..cohorts.model.diagnosis import Diagnosis
+from ..cohorts.model.fitted import Options, require_level
+from ..cohorts.model.solving import fit_design
+from ..cohorts.schema.applying import Design
+from ..cohorts.schema.columns import Columns, Rules
+from ..cohorts.schema.deciding import decide_outcome
+from ..cohorts.schema.survey import survey
+from ..cohorts.support.errors import InputError, unknown_name
+from ..outofcore import require_dask
+from ..solver.exact.covariance import Factored
+from ..solver.exact.rows.radix_sort import rows_by_label
+from ..solver.inference.concordance import concordance_of, risk_scores
+from ..solver.numerics.arrays import Bools, Floats
 from . import inputs, pickling
 from .analysis import Analysis
-from .cohorts.model.diagnosis import Diagnosis
-from .cohorts.model.fitted import Options, require_level
-from .cohorts.model.solving import fit_design
-from .cohorts.schema.applying import Design
-from .cohorts.schema.columns import Columns, Rules
-from .cohorts.schema.deciding import decide_outcome
-from .cohorts.schema.survey import survey
-from .cohorts.support.errors import InputError, unknown_name
-from .outofcore import require_dask
 from .pickling import Fitted
 from .predicting import read_rows, read_subjects
-from .solver.exact.covariance import Factored
-from .solver.exact.rows.radix_sort import rows_by_label
-from .solver.inference.concordance import concordance_of, risk_scores
-from .solver.numerics.arrays import Bools, Floats
 from .warning import FitWarning as FitWarning
 from .warning import warn
 
@@ -104,7 +104,7 @@ class CoxPH(BaseEstimator):  # type: ignore[misc]
         rules = Rules(shrunk=options.ridge > 0, exact_times=self.exact_times, weights_are_counts=not is_robust)
         if _is_dask(X):
             require_dask()
-            from .outofcore.frames import fit_frame
+            from ..outofcore.frames import fit_frame
 
             fitted, doubts = fit_frame(X, y, sample_weight, self.strata, self.cluster, self.reference, rules, options)
         else:

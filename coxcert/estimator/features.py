@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
-from .cohorts.support.errors import InputError, unknown_name
-from .cohorts.support.spelling import spell
+from ..cohorts.support.errors import InputError, unknown_name
+from ..cohorts.support.spelling import spell
 
 # The places among X's columns of those that hold the strata and the cluster.
 Roles = dict[str, int]

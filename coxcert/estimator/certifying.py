@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..cohorts.model.fitted import Options
+from ..cohorts.model.solving import likelihood_of, needing_information
+from ..cohorts.schema.columns import Rules
+from ..cohorts.support.errors import InputError
+from ..solver.exact import certificate
+from ..solver.exact.certificate import Certificate
+from ..solver.exact.newton import start_at_zero
+from ..solver.exact.penalised import Objective
+from ..solver.numerics.arrays import Floats
+from ..solver.numerics.curvature import Curvature
 from . import inputs
-from .cohorts.model.fitted import Options
-from .cohorts.model.solving import likelihood_of, needing_information
-from .cohorts.schema.columns import Rules
-from .cohorts.support.errors import InputError
-from .solver.exact import certificate
-from .solver.exact.certificate import Certificate
-from .solver.exact.newton import start_at_zero
-from .solver.exact.penalised import Objective
-from .solver.numerics.arrays import Floats
-from .solver.numerics.curvature import Curvature
 from .warning import warn
 
 
