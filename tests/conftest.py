@@ -30,15 +30,14 @@ def cli(monkeypatch, capsys, tmp_path):
 @pytest.fixture(params=[None, 3], ids=["whole", "tiny blocks"])
 def block_size(request, monkeypatch):
     """The second run cuts every loop of the fit into blocks of three rows, so that small cases cross their edges."""
-    from coxcert.solver.exact.passes import protocol as interface
-    from coxcert.solver.exact.passes.nested import careful as likelihood
-    from coxcert.solver.exact.passes.nested import sweep
+    from coxcert.solver.exact.passes import protocol
+    from coxcert.solver.exact.passes.nested import careful, sweep
     from coxcert.solver.exact.rows import matrices
     from coxcert.solver.inference import concordance
     from coxcert.solver.numerics import arrays
 
     if request.param is not None:
-        for module in (arrays, concordance, interface, likelihood, matrices, sweep):
+        for module in (arrays, careful, concordance, protocol, matrices, sweep):
             monkeypatch.setattr(module, "block_rows", lambda columns: request.param)
         monkeypatch.setattr(matrices, "CACHED_CELLS", 0)
         monkeypatch.setattr(sweep, "DEATHS_AT_ONCE", request.param)

@@ -61,12 +61,38 @@ def test_the_solver_is_numpy_and_scipy():
     assert imported_by("solver.")[1] == {"numpy", "scipy"}
 
 
+LAYERS = ["numerics.", "exact.rows.", "exact.passes.", "exact.", "inference."]
+PAPER = {"constants", "cox_sampling", "domains", "groups", "objectives", "risk", "schedules", "softplus", "stochastic"}
+
+
+def layer_of(module):
+    """The paper and its benchmark's methods are in none."""
+    return next((place for place, prefix in enumerate(LAYERS) if module.startswith(f"solver.{prefix}")), None)
+
+
+def test_the_arrows_of_the_exact_fit_point_one_way():
+    arrows = [(module, used) for module in SOURCES for used in IMPORTS[module][0]]
+    layered = [arrow for arrow in arrows if None not in map(layer_of, arrow)]
+    assert len(layered) > 50
+    assert [(module, used) for module, used in layered if layer_of(used) > layer_of(module)] == []
+
+
+def test_the_top_of_the_solver_is_the_paper_and_needs_no_exact_fit():
+    assert {path.stem for path in (ROOT / "solver").glob("*.py")} == PAPER | {"__init__"}
+    assert {layer_of(used) for module in PAPER for used in IMPORTS[f"solver.{module}"][0]} == {None, 0}
+
+
+def test_every_module_says_what_it_is_for():
+    silent = [name for name, path in SOURCES.items() if not ast.get_docstring(ast.parse(path.read_text("utf-8")))]
+    assert silent == ["__main__"]
+
+
 def test_there_is_no_import_cycle():
     try:
         order = list(TopologicalSorter({module: ours for module, (ours, _) in IMPORTS.items()}).static_order())
     except CycleError as error:
         pytest.fail(" <- ".join(error.args[1]))
-    assert order.index("solver.arrays") < order.index("estimator")
+    assert order.index("solver.numerics.arrays") < order.index("estimator.__init__")
 
 
 def test_studies_do_not_draw():
@@ -79,7 +105,7 @@ def test_pages_do_not_compute():
     ours = imported_by("reports.pages.")[0]
     assert {module for module in ours if not module.startswith("reports.pages.")} <= {
         "reports.document",
-        "cohorts.storage",
+        "cohorts.support.storage",
     }
 
 
@@ -89,7 +115,7 @@ def test_fitting_needs_neither_reports_nor_checks(prefix):
     while waiting:
         reached.add(module := waiting.pop())
         waiting |= IMPORTS[module][0] - reached
-    assert "cohorts.model" in reached
+    assert "cohorts.model.fitted" in reached
     assert {module.split(".")[0] for module in reached} & {"reports", "checks", "theory"} == set()
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from coxcert import Reference
 from coxcert.checks.strategies import cohort_arrays
 from coxcert.cohorts.synthetic import simulate
-from coxcert.solver.exact import fit as fast
+from coxcert.solver.exact import fit as exact_fit
 from coxcert.solver.exact.newton import fit_from_zero
 from coxcert.solver.exact.passes.intervals import cover, laws
 from coxcert.solver.exact.passes.intervals.likelihood import IntervalLikelihood
@@ -94,7 +94,7 @@ def test_a_heavy_subject_who_leaves_takes_no_digits(ties, heavy, interval):
 @given(cohort_arrays(min_rows=6, min_events=3, strata=True, weights=True, entry=True), TIES, st.sampled_from([0, 0.1]))
 def test_a_certificate_covers_the_references_optimum(cohort, ties, ridge):
     try:
-        fit = fast.fit_exactly(likelihood_of(cohort, ties), ridge)
+        fit = exact_fit.fit_exactly(likelihood_of(cohort, ties), ridge)
     except fast.NoInformation:
         with pytest.raises(ValueError, match="no single finite optimum"):
             reference_of(cohort, ties).optimum(cohort.X)
@@ -115,9 +115,9 @@ def test_a_large_cohort_cut_into_pieces_has_its_own_fit_by_the_fast_path(efron, 
     time, strata = np.ceil(time * 3000) if efron else time, np.arange(9000) % 3
     cut = time * np.random.default_rng(0).uniform(0.1, 0.9, 9000)
     whole = fit_from_zero(CohortLikelihood(x, time, event, strata, efron=efron), 0.0)
-    monkeypatch.setattr(fast, "fit_from_zero", None)
+    monkeypatch.setattr(exact_fit, "fit_from_zero", None)
     pieces = (np.vstack([x, x]), np.append(cut, time), np.append(0 * event, event) > 0, np.append(strata, strata))
-    fit = fast.fit_exactly(IntervalLikelihood(*pieces, entry=np.append(0 * cut - 1, cut), efron=efron), 0.0)
+    fit = exact_fit.fit_exactly(IntervalLikelihood(*pieces, entry=np.append(0 * cut - 1, cut), efron=efron), 0.0)
     np.testing.assert_allclose(fit.coef, whole.coef, rtol=1e-7)
     np.testing.assert_allclose(fit.covariance, whole.covariance, rtol=1e-7)
     assert fit.certificate.standard_errors < 1e-7
@@ -125,12 +125,14 @@ def test_a_large_cohort_cut_into_pieces_has_its_own_fit_by_the_fast_path(efron, 
 
 def test_separation_is_named_and_never_certified():
     x, time, event = simulate(200, 2, 0.0, 0.3, 0)
-    fit = fast.fit_exactly(IntervalLikelihood(np.column_stack([x, ~event]), time, event, entry=time / 3), 0.0)
+    fit = exact_fit.fit_exactly(IntervalLikelihood(np.column_stack([x, ~event]), time, event, entry=time / 3), 0.0)
     assert (fit.certificate, fit.diverging.tolist()) == (None, [False, False, True])
 
 
 def test_a_column_that_only_follows_the_time_is_left_out():
     x, _, event = simulate(200, 2, 0.0, 0.3, 0)
     period = np.arange(200.0) % 9
-    fit = fast.fit_exactly(IntervalLikelihood(np.column_stack([x, period / 7]), period + 1, event, entry=period), 0.0)
+    fit = exact_fit.fit_exactly(
+        IntervalLikelihood(np.column_stack([x, period / 7]), period + 1, event, entry=period), 0.0
+    )
     assert fit.kept.tolist() == [True, True, False] and fit.certificate is not None

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from coxcert import CoxPH, FitWarning, Reference
-from coxcert.cohorts.model import solving as fitting
+from coxcert.cohorts.model import solving
 from coxcert.cohorts.support import limits
 from coxcert.solver.exact import wide
 from coxcert.solver.exact.fit import fit_exactly
@@ -44,7 +44,7 @@ def test_the_row_space_gives_the_ordinary_fit(ties, delayed, robust, monkeypatch
         ]
         found.append((np.concatenate([np.ravel(part) for part in numbers]), scales))
         assert model.certificate_.standard_errors < 1e-6
-        monkeypatch.setattr(fitting, "fit_wide", lambda likelihood, x, make, ridge: fit_exactly(likelihood, ridge))
+        monkeypatch.setattr(solving, "fit_wide", lambda likelihood, x, make, ridge: fit_exactly(likelihood, ridge))
     np.testing.assert_allclose(found[0][0], found[1][0], rtol=1e-7, atol=1e-8)
     np.testing.assert_allclose(found[0][1], found[1][1], rtol=1e-9)
 

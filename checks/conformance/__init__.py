@@ -1,1 +1,1 @@
-"""Our solver, with its values of the claims' quantities, and anyone's loss or fitter, against the reference."""
+"""Other people's losses and solvers, against the 50-digit reference."""

@@ -11,7 +11,7 @@ from ..cohorts.schema.columns import Columns, Rules
 from ..cohorts.schema.survey import Survey, survey
 from ..cohorts.support.spelling import OTHER_MARK
 from ..solver.exact.passes.nested.careful import centre_and_spread
-from ..solver.exact.passes.windows import one_window as windows
+from ..solver.exact.passes.windows import one_window
 from ..solver.exact.rows.ties import Merges, is_whole
 from ..solver.numerics.arrays import Floats, Ints
 
@@ -49,15 +49,15 @@ class Encoder:
     merges: Merges
     centre: Floats
 
-    def __call__(self, columns: Columns) -> tuple[windows.Columns, Floats]:
+    def __call__(self, columns: Columns) -> tuple[one_window.Columns, Floats]:
         """The rows, and their entries."""
         design = replace(self.schema, cluster=None).design(columns, self.rules, self.merges)
         x, rows = design.x, len(design.x)
         x -= self.centre
         strata = np.zeros(rows, dtype=np.intp) if design.strata is None else design.strata
         weights = np.ones(rows) if design.weights is None else design.weights
-        entry = np.full(rows, windows.NO_ENTRY) if design.entry is None else design.entry
-        return windows.Columns(x, design.time, design.event, strata, weights), entry
+        entry = np.full(rows, one_window.NO_ENTRY) if design.entry is None else design.entry
+        return one_window.Columns(x, design.time, design.event, strata, weights), entry
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Plan:
 
     rows: int
     encoder: Encoder
-    sample: windows.Columns
+    sample: one_window.Columns
     sample_entry: Floats
     strides: Ints
 
@@ -74,7 +74,7 @@ class Plan:
 def make_plan(readings: Sequence[Reading], schema: Schema, rules: Rules, merges: Merges, rows: int) -> Plan:
     raw = Encoder(schema, rules, merges, np.zeros(len(schema.names)))
     samples, entries = zip(*(raw(reading.sample) for reading in readings), strict=True)
-    sample = windows.Columns._make(np.concatenate(part) for part in zip(*samples, strict=True))
+    sample = one_window.Columns._make(np.concatenate(part) for part in zip(*samples, strict=True))
     strides = np.repeat([reading.stride for reading in readings], [len(own.x) for own in samples])
     centre = centre_and_spread(sample.x)[0]
     sample = sample._replace(x=sample.x - centre, weights=sample.weights * strides)

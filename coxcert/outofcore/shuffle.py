@@ -11,7 +11,7 @@ from dask.delayed import Delayed, delayed
 from ..cohorts.model.overlaps import Overlaps, count_overlaps
 from ..cohorts.schema.columns import Columns
 from ..solver.exact.covariance import Covariance
-from ..solver.exact.passes.windows import one_window as windows
+from ..solver.exact.passes.windows import one_window
 from ..solver.exact.rows.layout import order_keys
 from ..solver.inference.robust import Tally, information_shares, sandwich, sum_by_cluster
 from ..solver.numerics.arrays import Floats, Ints
@@ -56,7 +56,7 @@ class Windowing(Shuffle):
     """Into windows. A row may have a copy where it enters, so the entries have a say in the boundaries."""
 
     def __init__(self, plan: Plan, efron: bool) -> None:
-        super().__init__(2 * plan.rows, plan.sample.x.shape[1] + windows.EXTRA)
+        super().__init__(2 * plan.rows, plan.sample.x.shape[1] + one_window.EXTRA)
         self._encoder, self._efron = plan.encoder, efron
         keys = [order_keys(plan.sample.strata, time) for time in (plan.sample.time, plan.sample_entry)]
         boundaries = self._boundaries(np.concatenate(keys), np.tile(plan.strides, 2))
@@ -66,10 +66,10 @@ class Windowing(Shuffle):
 
     def rows_and_blocks(self, partition: Columns) -> tuple[Floats, Ints]:
         used = partition.take(partition.used(self._encoder.rules))
-        return windows.place(self.boundaries, *self._encoder(used), _labels(used))
+        return one_window.place(self.boundaries, *self._encoder(used), _labels(used))
 
-    def block(self, rows: Floats) -> windows.Window:
-        return windows.Window(rows, self._efron)
+    def block(self, rows: Floats) -> one_window.Window:
+        return one_window.Window(rows, self._efron)
 
 
 def _fingerprints(texts: np.ndarray) -> Floats:

@@ -1,1 +1,1 @@
-"""The exact Cox fit: ties, strata, weights and ridge, with standard errors and a certificate."""
+"""The exact Cox fit, with its certificate. Start at `fit.py`: it optimises over `passes/`, which read `rows/`."""

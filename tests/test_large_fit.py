@@ -13,14 +13,13 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from coxcert import CoxPH, Reference
 from coxcert.cohorts.support.allowed_cores import sharing_out
 from coxcert.cohorts.synthetic import simulate
-from coxcert.solver.exact import by_sampling as sampled
-from coxcert.solver.exact import fit as fast
+from coxcert.solver.exact import by_sampling
+from coxcert.solver.exact import fit as exact_fit
 from coxcert.solver.exact.newton import as_fit, fit_from_zero, start_at_zero
 from coxcert.solver.exact.passes.nested import binned
 from coxcert.solver.exact.passes.nested.binned import BinnedLikelihood
 from coxcert.solver.exact.passes.nested.careful import CohortLikelihood
-from coxcert.solver.exact.rows import matrices, pilot
-from coxcert.solver.exact.rows import radix_sort as ordering
+from coxcert.solver.exact.rows import matrices, pilot, radix_sort
 from coxcert.solver.exact.rows.layout import sort_rows
 from coxcert.solver.exact.rows.pilot import pilot_rows, subsample
 from coxcert.solver.numerics.arrays import running_sum
@@ -173,7 +172,7 @@ def test_the_radix_sort_is_a_sort(seed, scale, digits, outlier):
     time[1] = time[2] * (1 - 1e-9)
     strata = rng.geometric(rng.choice([1, 0.5, 0.001]), 3000)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ordering, "CHUNK_ROWS", 300 if seed % 2 else 3000)
+        patch.setattr(radix_sort, "CHUNK_ROWS", 300 if seed % 2 else 3000)
         order, _, is_new = sort_rows(time, strata if strata.max() > 1 else None, rng.random(3000) < 0.5)
     assert len(set(order)) == 3000
     assert list(zip(strata[order], -time[order], strict=True)) == sorted(zip(strata, -time, strict=True))
@@ -185,7 +184,7 @@ def test_the_radix_sort_is_a_sort(seed, scale, digits, outlier):
 def test_heavy_ties_are_sorted_in_one_step_unless_two_times_share_a_cell(count, stray, monkeypatch):
     time, strata, full_sorts = np.ceil(9 * TIME), np.arange(ROWS) % count, []
     time[1] += 1e-9 * stray
-    monkeypatch.setattr(ordering, "_sort", lambda keys, sort=ordering._sort: full_sorts.append(1) or sort(keys))
+    monkeypatch.setattr(radix_sort, "_sort", lambda keys, sort=radix_sort._sort: full_sorts.append(1) or sort(keys))
     order = sort_rows(time, strata if count > 1 else None, np.arange(ROWS) == 1)[0]
     assert bool(full_sorts) == stray
     np.testing.assert_array_equal(order, np.lexsort((np.arange(ROWS) == 1, -time, strata)))
@@ -234,7 +233,7 @@ def test_a_large_fit_is_newtons_from_zero_with_few_hessians(name, ridge):
         return evaluate(beta, hessian=hessian)
 
     likelihood.evaluate = counted
-    fit = fast.fit_exactly(likelihood, ridge)
+    fit = exact_fit.fit_exactly(likelihood, ridge)
     jumps = likelihood.jumps(fit.coef).log_jumps
     assert ridge or sum(hessians) <= most
     assert (list(fit.kept), list(fit.diverging)) == (list(expected.kept), list(expected.diverging))
@@ -255,7 +254,7 @@ def test_a_column_that_is_redundant_in_the_pilot_alone_is_kept():
     columns = with_column(X[:, 0] + 3e-3 * (np.arange(ROWS) == np.flatnonzero(EVENT)[101])), TIME, EVENT
     likelihood = BinnedLikelihood(*columns)
     assert not start_at_zero(likelihood.pilot(), 0.0)[0].kept.all()
-    fit, expected = fast.fit_exactly(likelihood, 0.0), fit_from_zero(CohortLikelihood(*columns), 0.0)
+    fit, expected = exact_fit.fit_exactly(likelihood, 0.0), fit_from_zero(CohortLikelihood(*columns), 0.0)
     assert fit.kept.all()
     assert np.linalg.norm(fit.coef - expected.coef) <= fit.certificate.distance + expected.certificate.distance < 0.01
 
@@ -267,7 +266,7 @@ def test_a_heavy_tail_that_the_pilot_misses_causes_no_overflow(seed, effect, mon
     column = np.random.default_rng(seed).lognormal(0, 3, ROWS)
     columns = with_column(column), TIME * np.exp(-np.minimum(effect * column, 9)), EVENT
     np.testing.assert_allclose(
-        fast.fit_exactly(BinnedLikelihood(*columns), 0.0).coef,
+        exact_fit.fit_exactly(BinnedLikelihood(*columns), 0.0).coef,
         fit_from_zero(CohortLikelihood(*columns), 0.0).coef,
         rtol=1e-8,
     )
@@ -292,11 +291,11 @@ def test_long_running_sums_are_right():
 @pytest.mark.parametrize("cached", [0, 10**7])
 def test_threads_change_no_digit(layout, cached, monkeypatch):
     monkeypatch.setattr(matrices, "CACHED_CELLS", cached)
-    monkeypatch.setattr(ordering, "CHUNK_ROWS", 1000)
+    monkeypatch.setattr(radix_sort, "CHUNK_ROWS", 1000)
     fits = []
     for count in (1, 3):
         with threads(count):
-            fits.append(fast.fit_exactly(BinnedLikelihood(stored(X, layout), TIME, EVENT), 0.0))
+            fits.append(exact_fit.fit_exactly(BinnedLikelihood(stored(X, layout), TIME, EVENT), 0.0))
     np.testing.assert_equal(*map(vars, fits))
 
 
@@ -342,16 +341,16 @@ def test_softplus_reads_only_sampled_rows_of_a_memory_map(tmp_path, monkeypatch)
             assert certifying[0]
             return getattr(ufunc, method)(*(np.asarray(value) for value in inputs), **options)
 
-    def advance(self, updates, original=sampled.Iteration.advance):
+    def advance(self, updates, original=by_sampling.Iteration.advance):
         certifying[0] = False
         original(self, updates)
         certifying[0] = True
 
-    monkeypatch.setattr(sampled.Iteration, "advance", advance)
+    monkeypatch.setattr(by_sampling.Iteration, "advance", advance)
     tracemalloc.start()
     model = CoxPH(method="softplus", tol=1).fit(stored.view(Watched), (time, event))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert set(reads) == {sampled.BATCH}
+    assert set(reads) == {by_sampling.BATCH}
     assert peak < x.nbytes / 2
     assert np.linalg.norm(model.coef_ - CoxPH().fit(x, (time, event)).coef_) <= model.certificate_.distance
