@@ -95,7 +95,7 @@ def test_a_heavy_subject_who_leaves_takes_no_digits(ties, heavy, interval):
 def test_a_certificate_covers_the_references_optimum(cohort, ties, ridge):
     try:
         fit = exact_fit.fit_exactly(likelihood_of(cohort, ties), ridge)
-    except fast.NoInformation:
+    except exact_fit.NoInformation:
         with pytest.raises(ValueError, match="no single finite optimum"):
             reference_of(cohort, ties).optimum(cohort.X)
         return

@@ -250,6 +250,28 @@ def test_a_large_fit_is_newtons_from_zero_with_few_hessians(name, ridge):
         assert np.linalg.norm(fit.coef - expected.coef) <= fit.certificate.distance + expected.certificate.distance
 
 
+def awkward_column(rng):
+    rare = rng.random(ROWS) < 10 ** rng.uniform(-3.5, -1)
+    kinds = rng.normal(size=ROWS) + 1e3, rare, ~rare, rng.lognormal(0, 2, ROWS), rng.standard_cauchy(ROWS), X[:, 0]
+    return kinds[rng.integers(len(kinds))] * rng.choice([1, 1, 1e-8, 1e8])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_mixture_of_awkward_columns_is_within_its_certificate_of_the_fit_from_zero(seed):
+    rng = np.random.default_rng(seed)
+    x = np.column_stack([X[:, 0], *(awkward_column(rng) for _ in range(4))])
+    effects = rng.normal(size=5) * rng.choice([0, 0.3, 3]) / np.maximum(x.std(axis=0), np.ptp(x, axis=0) / 30 + 1e-20)
+    ranks = np.argsort(np.argsort(np.log(TIME) - (x - x[0]) @ effects)) // rng.choice([1, 200])
+    columns = x, ranks.astype(float), EVENT, np.arange(ROWS) % rng.choice([1, 5, 2000])
+    fit = exact_fit.fit_exactly(BinnedLikelihood(*columns, efron=seed % 2 == 1), 0.0)
+    expected = fit_from_zero(CohortLikelihood(*columns, efron=seed % 2 == 1), 0.0)
+    assert (list(fit.kept), fit.certificate is None) == (list(expected.kept), expected.certificate is None)
+    assert fit.log_likelihood == pytest.approx(expected.log_likelihood, abs=1e-6)
+    if fit.certificate is not None:
+        errors = (np.abs(fit.coef - expected.coef) / np.sqrt(np.diag(expected.covariance)))[fit.kept]
+        assert errors.max() <= fit.certificate.standard_errors + expected.certificate.standard_errors
+
+
 def test_a_column_that_is_redundant_in_the_pilot_alone_is_kept():
     columns = with_column(X[:, 0] + 3e-3 * (np.arange(ROWS) == np.flatnonzero(EVENT)[101])), TIME, EVENT
     likelihood = BinnedLikelihood(*columns)
