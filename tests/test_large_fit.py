@@ -94,13 +94,24 @@ def test_on_an_ordinary_cohort_the_binned_pass_does_the_work_itself(efron, strat
     assert not gives_way(np.full(4, 0.3), X[:600], time, EVENT[:600], strata, efron=efron)
 
 
-@pytest.mark.parametrize(("strata", "limit"), [(None, 1e120), (np.arange(600) % 2, 1e8)])
+@pytest.mark.parametrize(("strata", "limit"), [(None, 1e120), (np.arange(600) % 9, 1e120), (np.arange(600) % 10, 1e8)])
 @pytest.mark.parametrize("sign", [-1, 1])
 @pytest.mark.parametrize("beyond", [False, True])
-def test_the_binned_pass_gives_way_when_one_weight_is_out_of_range(strata, limit, sign, beyond):
+def test_the_binned_pass_gives_way_when_one_weight_is_out_of_range(strata, limit, sign, beyond, monkeypatch):
+    monkeypatch.setattr(binned, "MAX_STRATA", 9)
     weights = np.where(np.arange(600) == 0, (limit * (30 if beyond else 1 / 30)) ** sign, 1)
     cohort = BinnedLikelihood(X[:600], np.arange(600.0), np.arange(600) >= 0, strata, weights)
     assert (cohort._pass_at(np.zeros(4)) is None) == beyond
+
+
+@pytest.mark.parametrize("efron", [False, True])
+def test_a_heavy_stratum_takes_no_digits_from_the_next(efron):
+    strata, time = np.arange(600) % 7, np.ceil(9 * TIME[:600])
+    x, beta = X[:600] + np.outer(strata % 2, [150, 0, 0, 0]), np.full(4, 0.5)
+    quick, careful = (kind(x, time, EVENT[:600], strata, efron=efron) for kind in (BinnedLikelihood, CohortLikelihood))
+    assert quick._pass_at(beta).apart
+    for ours, expected in zip(*(own.evaluate(beta, hessian=False) for own in (quick, careful)), strict=True):
+        np.testing.assert_allclose(ours, expected, rtol=1e-10, atol=1e-9)
 
 
 @pytest.mark.parametrize(("offset", "expected"), [(5, False), (40, True)])

@@ -140,7 +140,7 @@ def test_rising_pairs_against_kendalls_tau(rows):
 @pytest.mark.parametrize("rows", [1, 127, 1500, 20_000])
 @pytest.mark.parametrize("cached", [1 << 10, 1 << 14, 1 << 18])
 def test_rising_pairs_with_weights_however_they_are_cut_for_the_cache(rows, cached, monkeypatch):
-    monkeypatch.setattr("coxcert.solver.exact.pairs.CACHED_BYTES", cached)
+    monkeypatch.setattr("coxcert.solver.inference.rising_pairs.CACHED_BYTES", cached)
     rng = np.random.default_rng(rows)
     ranks, is_late, weights = rng.permutation(rows), rng.random(rows) < 0.1, rng.integers(-3, 9, rows).astype(float)
     for passed, own in ((weights, weights), (None, np.ones(rows))):

@@ -74,11 +74,14 @@ def weighted_sum(weights: Floats, rows: Floats) -> Floats:
     return np.asarray(runs.sum(axis=(0, 1)) + weights[whole:] @ rows[whole:])
 
 
-def segmented_cumsum(terms: Floats, starts: Ints) -> Floats:
-    """Running sums along the first axis that begin anew at each of `starts`, the first of which is 0."""
+def segmented_cumsum(terms: Floats, starts: Ints, *, apart: bool = False) -> Floats:
+    """Running sums along the first axis that begin anew at each of `starts`, the first of which is 0.
+
+    With `apart`, no segment costs another any digits, however much larger it is; many segments are then slow.
+    """
     if len(starts) == 1:
         return running_sum(terms)
-    if len(starts) <= max(2, terms.size // LONG):
+    if apart or len(starts) <= max(2, terms.size // LONG):
         return np.concatenate([running_sum(segment) for segment in np.split(terms, starts[1:])])
     # Each segment's sum is taken off again before the next, and the rounding that is left over is subtracted. So a
     # segment of small terms keeps its digits after one of large terms.
@@ -92,9 +95,9 @@ def segmented_cumsum(terms: Floats, starts: Ints) -> Floats:
     return sums
 
 
-def segmented_tail_sum(terms: Floats, starts: Ints) -> Floats:
+def segmented_tail_sum(terms: Floats, starts: Ints, *, apart: bool = False) -> Floats:
     """The sums from each term to the end of its segment."""
-    return segmented_cumsum(terms[::-1], np.append(0, len(terms) - starts[:0:-1]))[::-1]
+    return segmented_cumsum(terms[::-1], np.append(0, len(terms) - starts[:0:-1]), apart=apart)[::-1]
 
 
 def slices(count: int, step: int) -> Iterator[slice]:

@@ -30,8 +30,9 @@ from .careful import CohortLikelihood
 from .rough_hessian import MAX_STRATA, Groups
 from .sweep import Sweep, sweep, tie_spread
 
-# The range allowed to a bin's risk weight, alone and with strata; and how far the Hessian's terms may exceed it.
-LARGEST_MASS, LARGEST_MASS_WITH_STRATA, LARGEST_CANCELLATION = 1e120, 1e8, 100.0
+# The range allowed to a bin's risk weight, and that in which all strata can share a running sum; and how far the
+# Hessian's terms may exceed it.
+LARGEST_MASS, LARGEST_MASS_IN_ONE_SUM, LARGEST_CANCELLATION = 1e120, 1e8, 100.0
 # Below this, float32 would lose its digits.
 TINY = 1e-25
 
@@ -42,6 +43,7 @@ class _Binned(NamedTuple):
     masses: Floats
     totals: Floats
     swept: Sweep
+    apart: bool
 
 
 class BinnedLikelihood(CohortLikelihood):
@@ -94,17 +96,18 @@ class BinnedLikelihood(CohortLikelihood):
 
     def _sweep(self, risks: Floats) -> _Binned | None:
         masses, layout = np.bincount(self._bin, risks, self._count).astype(float, copy=False), self._layout
-        largest = LARGEST_MASS if len(layout.strata_starts) == 1 else LARGEST_MASS_WITH_STRATA
-        if not 1 / largest < masses.min() <= masses.max() < largest:
+        least, largest = masses.min(), masses.max()
+        apart = not 1 / LARGEST_MASS_IN_ONE_SUM < least <= largest < LARGEST_MASS_IN_ONE_SUM
+        if not 1 / LARGEST_MASS < least <= largest < LARGEST_MASS or (apart and len(layout.strata_starts) > MAX_STRATA):
             return None
-        totals = segmented_cumsum(masses, layout.strata_starts)
+        totals = segmented_cumsum(masses, layout.strata_starts, apart=apart)
         if self._efron:
             swept = sweep(layout, np.log(masses), efron=True)
-            return _Binned(masses, totals, swept._replace(mixture=swept.mixture / masses))
+            return _Binned(masses, totals, swept._replace(mixture=swept.mixture / masses), apart)
         logs = np.log(totals.take(layout.ends - 1))
-        hazards = np.ascontiguousarray(segmented_tail_sum(self._deaths / totals, layout.strata_starts))
+        hazards = np.ascontiguousarray(segmented_tail_sum(self._deaths / totals, layout.strata_starts, apart=apart))
         untied = (layout.ends[:0], logs[:0], layout.ends, layout.death_weights)
-        return _Binned(masses, totals, Sweep(logs, hazards, layout.log_death_weights - logs, *untied))
+        return _Binned(masses, totals, Sweep(logs, hazards, layout.log_death_weights - logs, *untied), apart)
 
     def _pass_at(self, beta: Floats) -> _Binned | None:
         """It leaves each row's risk weight and expected events behind, and is not repeated at the same point."""
@@ -158,7 +161,7 @@ class BinnedLikelihood(CohortLikelihood):
 
     def _moments(self, found: _Binned) -> tuple[Floats, Floats | None]:
         """The mixture's first moment; and its second less that of the risk sets' means, unless that cancels."""
-        layout, columns, begin, (_, totals, swept) = self._layout, len(self.magnitudes), 0, found
+        layout, columns, begin, (_, totals, swept, apart) = self._layout, len(self.magnitudes), 0, found
         coefficients = swept.by_size(self._count) / totals**2
         lasts, before = layout.ends[swept.tied] - 1, layout.firsts[swept.tied] - 1
         between, (first, carried, open_mean) = np.zeros((columns, columns)), np.zeros((3, columns))
@@ -172,7 +175,7 @@ class BinnedLikelihood(CohortLikelihood):
             if len(starts) == 0 or starts[0] > 0:
                 sums[0] += carried
                 starts = np.append(0, starts)
-            sums = segmented_cumsum(sums, starts)
+            sums = segmented_cumsum(sums, starts, apart=apart)
             between += weighted_gram(sums, coefficients[own])
             if len(lasts):
                 spread, open_mean = tie_spread(sums / totals[own, None], begin, before, lasts, swept.spreads, open_mean)
