@@ -42,8 +42,7 @@ def fit_exactly(likelihood: Likelihood, ridge: float) -> Fit:
     if ridge == 0 and not np.array_equal(informative_columns(likelihood, objective.last_pass), small.kept):
         # The pilot has misjudged a column, or its curvature has vanished on the way to infinity.
         objective = start_at_zero(likelihood, ridge)[0]
-        if not np.array_equal(objective.kept, small.kept):
-            here = objective.at(small.widened(here.beta)[objective.kept])
+        here = objective.at(small.widened(here.beta)[objective.kept])
     here = newton(objective, here, FINAL, pilot)
     if objective.lengths(here, objective.step(here), pilot)[1] > FINAL:
         return as_fit(objective, here, null_value)

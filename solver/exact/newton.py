@@ -93,7 +93,9 @@ def newton(objective: Objective, here: Point, tolerance: float = CONVERGED, samp
         if (there := objective.along(here, step)) is None:
             break
         here, previous = there, decrement
-    return here if here.objective.value <= start.objective.value + objective.rounding(start) else start
+    # A pass may have changed its precision on the way, and the certificate takes that of the last one.
+    is_worse = not here.objective.value <= start.objective.value + objective.rounding(start)
+    return objective.at(start.beta) if is_worse else here
 
 
 def fit_from_zero(likelihood: Likelihood, ridge: float) -> Fit:

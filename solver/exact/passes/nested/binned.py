@@ -1,7 +1,7 @@
 """A quicker pass for a well-behaved cohort. The rows are never reordered: they are added into bins between risk sets.
 
 The price is an exponent with no shift, and a Hessian that is a difference of two Gram products. Where either would lose
-digits, the cohort's own pass is used instead.
+digits, the careful pass is used instead.
 """
 
 from dataclasses import replace
