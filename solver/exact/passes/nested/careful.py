@@ -61,6 +61,10 @@ class CohortLikelihood(Likelihood):
         return self.matrix.dense
 
     @cached_property
+    def _log_case_weights(self) -> Floats | None:
+        return None if self.weights is None else np.log(self.weights)[self.layout.order]
+
+    @cached_property
     def _event_weights(self) -> Floats | float:
         return 1.0 if self.weights is None else self.weights[self.layout.order[self.layout.event_positions]]
 
@@ -80,8 +84,8 @@ class CohortLikelihood(Likelihood):
         """With the sorted rows' log risk weights, and what follows from those."""
         layout, log_weights = self.layout, self.predictors(beta)
         observed = log_weights[layout.event_positions]
-        if self.weights is not None:
-            log_weights += np.log(self.weights)[layout.order]
+        if self._log_case_weights is not None:
+            log_weights += self._log_case_weights
         swept = sweep(layout, log_weights, self.efron)
         # Event by event, so that a huge predictor cancels against its own denominator.
         denominators = (
