@@ -38,16 +38,17 @@ def needing_information() -> Iterator[None]:
         ) from None
 
 
-def interval_likelihood(design: Design, options: Options) -> IntervalLikelihood:
+def interval_likelihood(design: Design, options: Options, x: Floats | None = None) -> IntervalLikelihood:
     """It also serves rows without entry times, for all that follows the fit."""
-    return IntervalLikelihood(design.matrix, *design.outcome, efron=options.ties == "efron", layout=design.layout)
+    matrix = design.matrix if x is None else x
+    return IntervalLikelihood(matrix, *design.outcome, efron=options.ties == "efron", layout=design.layout)
 
 
 def likelihood_of(design: Design, options: Options, x: Floats | None = None) -> LoadedLikelihood:
     """`x` takes the place of the design's covariates."""
-    matrix, efron = design.matrix if x is None else x, options.ties == "efron"
     if design.entry is not None:
-        return IntervalLikelihood(matrix, *design.outcome, efron=efron, layout=design.layout)
+        return interval_likelihood(design, options, x)
+    matrix, efron = design.matrix if x is None else x, options.ties == "efron"
     kind = BinnedLikelihood if options.method != "softplus" and pilot_size(*matrix.shape) else CohortLikelihood
     return kind(matrix, *design.outcome[:4], efron=efron, layout=design.layout)
 
