@@ -193,7 +193,7 @@ def test_a_false_constant_is_rejected_however_it_is_proved(source, message):
         ({"guard": GUARD_THEOREM + "Admitted."}, "assumes Order.proof_guard_order"),
         ({"guard": "Theorem proof_guard_order : True. Proof. easy. Qed."}, "expected to have type"),
         ({"guard": ""}, "proof_guard_order is missing"),
-        ({"files": {"Goals0.v": "Check nothing."}}, "Goals0.v"),
+        ({"files": {"Goals.v": "Check nothing."}}, "Goals.v"),
         ({"gaps": ["a gap"]}, "a gap"),
     ],
     ids=["admitted", "emptied", "missing", "failing goal", "gap"],

@@ -1,6 +1,5 @@
 """The guards that some claims need: pinned theorems, enclosures of their quantities, and valid instances."""
 
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +9,6 @@ from ...theory.claim import Claim
 from ...theory.guards import GUARDS
 from ...theory.guards.record import Guard
 from . import terms
-from .coq import MAX_WORKERS
 from .definitions import Definition, Definitions
 from .enclosures import ACCURACY, Enclosure, enclosures
 from .examples import examples
@@ -83,6 +81,5 @@ def needed_by(claims: Sequence[Claim], sources: Mapping[str, str]) -> Guards:
         goals += [example.goal() for example in examples(claims)]
     except LookupError as error:
         guards.gaps.append(str(error))
-    files = min(os.cpu_count() or 1, MAX_WORKERS, 1 + len(goals) // 20) if goals else 0
-    guards.files = {f"Goals{index}.v": terms.file_of(goals[index::files]) for index in range(files)}
+    guards.files = {"Goals.v": terms.file_of(goals)} if goals else {}
     return guards

@@ -53,7 +53,7 @@ def file_of(goals: Iterable[str]) -> str:
     """A long numeral is a large term in Coq, and is copied at every use. So each gets a name, which stays folded."""
     numerals: dict[str, str] = {}
     body = re.sub(
-        r"\b\d{20,}\b", lambda found: f"IZR {numerals.setdefault(found[0], f'long_{len(numerals)}')}", "\n".join(goals)
+        r"\b\d{10,}\b", lambda found: f"IZR {numerals.setdefault(found[0], f'long_{len(numerals)}')}", "\n".join(goals)
     )
     return "\n".join(
         [

@@ -4,7 +4,7 @@ From Coxcert Require Export Enclosing Examples.
 
 Ltac premises :=
   lazymatch goal with
-  | |- _ /\ _ => split; premises
+  | |- _ /\ _ => refine (conj _ _); premises
   | |- cox.maximal _ => apply maximal_of_sizes; numeric
   | known : mixture.uniformly_smooth _ |- mixture.uniformly_smooth _ => exact known
   | known : mixture.minimiser_slope _ = 0 |- mixture.minimiser_slope _ = 0 => exact known
@@ -13,7 +13,8 @@ Ltac premises :=
   | |- _ => numeric
   end.
 
-Ltac valid_by proof := cbv zeta; lazymatch goal with |- _ /\ _ => split; [proof | premises] | _ => proof end.
+(** The instance stays a local definition: written out in every premise, it would make each step slow. *)
+Ltac valid_by proof := intro; lazymatch goal with |- _ /\ _ => split; [proof | premises] | _ => proof end.
 
 Ltac show_one_law :=
   valid_by ltac:(split;
