@@ -93,7 +93,7 @@ def compile_once(compiled_files):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Workshop, "run", run)
         # Joined files could not be kept one by one.
-        patch.setattr("coxcert.checks.proving.coq.JOINED_FOLDERS", ())
+        patch.setattr("coxcert.checks.proving.coq.JOINED", {})
         yield
 
 

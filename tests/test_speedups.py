@@ -17,9 +17,10 @@ from coxcert.solver.groups import ceil_times
 from coxcert.solver.numerics import panels
 
 needs_coq = pytest.mark.skipif((reason := coq.why_unavailable()) is not None, reason=str(reason))
-TRUTH = "Coxcert.Statements.claim"
+JOINED = dict(coq.JOINED)
 SOURCES = {
-    "Statements.v": "Definition claim := True.",
+    "definitions/Truth.v": "Definition truth := True.",
+    "Statements.v": "From Coxcert Require Export Truth. Definition claim := truth.",
     "library/Helper.v": "From Coxcert Require Export Statements. Lemma help : claim. Proof. exact I. Qed.",
     "paper/first.v": "From Coxcert Require Import Helper. Theorem proof : claim. Proof. exact help. Qed.",
     "Goals.v": "From Coxcert Require Import Statements\n first. Check (proof : claim).",
@@ -29,14 +30,15 @@ SOURCES = {
 def verdicts(second, monkeypatch):
     """On the two proofs, and the files that Coq was given."""
     compiled, run = [], coq.Workshop.run
-    monkeypatch.setattr(coq, "JOINED_FOLDERS", ("library/", "paper/"))
+    monkeypatch.setattr(coq, "JOINED", JOINED)
     monkeypatch.setattr(coq.Workshop, "run", lambda shop, path, text: compiled.append(path) or run(shop, path, text))
     sources, paths = SOURCES | {"paper/second.v": f"From Coxcert Require Import Helper. {second}"}, ["first", "second"]
     with coq.workshop(sources) as shop:
         shop.build(sources)
         assert shop.errors["Goals.v"] is None
         files = [f"paper/{name}.v" for name in paths]
-        found = [shop.errors[file] or shop.audit({file: (file, "proof", TRUTH)})[file] for file in files]
+        claim = f"{shop.module_of('Statements.v')}.claim"
+        found = [shop.errors[file] or shop.audit({file: (file, "proof", claim)})[file] for file in files]
     return found, set(compiled) - {"Audit.v"}
 
 
@@ -57,7 +59,7 @@ def verdicts(second, monkeypatch):
 )
 def test_joined_proofs_are_audited_one_by_one(second, message, monkeypatch):
     (first, found), compiled = verdicts(second, monkeypatch)
-    assert (first, compiled) == (None, {"Statements.v", coq.JOINED, "Goals.v"})
+    assert (first, compiled) == (None, {*JOINED, "Goals.v"})
     assert found is None if message is None else message in found
 
 
@@ -104,12 +106,12 @@ def test_the_softplus_objective_does_not_depend_on_the_blocks(delta, capped, mon
 
 
 @needs_coq
-def test_the_shipped_proofs_compile_as_one_file(monkeypatch):
+def test_the_shipped_proofs_compile_joined(monkeypatch):
     """Otherwise they would still be accepted, but take several times as long."""
     run, sources = coq.Workshop.run, shipped_sources()
 
     def checked_run(shop, path, text):
-        assert not path.startswith(coq.JOINED_FOLDERS)
+        assert path in JOINED
         error, output = run(shop, path, text)
         assert error is None
         return error, output

@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from graphlib import TopologicalSorter
@@ -17,9 +17,12 @@ PACKAGES = "coq, libcoq-coquelicot and libcoq-interval"
 ROOT = "Coxcert"
 MAX_WORKERS = 8
 SECONDS_PER_FILE = 900
-# Loading the real numbers takes longer than most files' proofs, so those in these folders are compiled as one file.
-JOINED_FOLDERS: tuple[str, ...] = ("library/", "paper/", "guards/")
-JOINED = "Joined.v"
+# Loading the real numbers takes longer than most files' proofs, so the paths with these beginnings are compiled as one
+# file. Definitions and statements have a file apart, so no proof can change what they mean.
+JOINED: dict[str, tuple[str, ...]] = {
+    "Trusted.v": ("definitions/", "Statements.v", "GuardStatements.v"),
+    "Proofs.v": ("library/", "paper/", "guards/"),
+}
 _REQUIRE = re.compile(rf"From {ROOT} Require\s+(Import|Export)?([\w\s]+)\.")
 # What the standard library's real numbers are built on.
 ALLOWED_AXIOMS = {
@@ -55,26 +58,27 @@ def module_of(path: str) -> str:
     return ".".join([ROOT, *Path(path).with_suffix("").parts])
 
 
-def _opening(found: re.Match[str], joined: Container[str]) -> str:
-    """A `Require` of ours, as a command that opens those of its files that are modules of `JOINED`."""
-    modules = [f"{module_of(JOINED)}.{name}" for name in found[2].split() if name in joined]
+def _opening(found: re.Match[str], joined: Mapping[str, str]) -> str:
+    """A `Require` of ours, as a command that opens those of its files that are modules of a joined one."""
+    modules = [f"{module_of(joined[name])}.{name}" for name in found[2].split() if name in joined]
     return f"{found[1]} {' '.join(modules)}." if found[1] and modules else ""
 
 
-def _as_modules(texts: Mapping[str, str]) -> str:
-    """The text of `JOINED`, from files by name. What they require of other files is opened once, at its top."""
+def _as_modules(texts: Mapping[str, str], path: str) -> str:
+    """The text of the joined file `path`, from files by name. What they require of others is opened once, at its top."""
     required = (name for text in texts.values() for _, listed in _REQUIRE.findall(text) for name in listed.split())
     lines = [f"From {ROOT} Require Export {name}." for name in dict.fromkeys(required) if name not in texts]
+    joined = dict.fromkeys(texts, path)
     for name, text in texts.items():
-        lines += [f"Module {name}.", _REQUIRE.sub(lambda found: _opening(found, texts), text), f"End {name}."]
+        lines += [f"Module {name}.", _REQUIRE.sub(lambda found: _opening(found, joined), text), f"End {name}."]
     return "\n".join(lines)
 
 
-def _linked(source: str, joined: Collection[str]) -> str:
-    """With the files `joined` taken from `JOINED`. No line moves."""
+def _linked(source: str, joined: Mapping[str, str]) -> str:
+    """With each file that was joined taken from where it went. No line moves."""
 
     def replacement(found: re.Match[str]) -> str:
-        names = dict.fromkeys(Path(JOINED).stem if name in joined else name for name in found[2].split())
+        names = dict.fromkeys(Path(joined.get(name, name)).stem for name in found[2].split())
         breaks = "\n" * found[0].count("\n")
         return f"From {ROOT} Require {found[1] or ''} {' '.join(names)}. {_opening(found, joined)}{breaks}"
 
@@ -82,17 +86,14 @@ def _linked(source: str, joined: Collection[str]) -> str:
 
 
 class Workshop:
-    """`errors` says, for each file that has been built, why it does not compile; or None.
-
-    Definitions and statements are always compiled by themselves, so no proof can change what they mean.
-    """
+    """`errors` says, for each file that has been built, why it does not compile; or None."""
 
     def __init__(self, folder: Path, sources: Mapping[str, str]) -> None:
         self._folder, self._sources = folder, sources
         self.errors: dict[str, str | None] = {}
         self._running: set[subprocess.Popen[str]] = set()
-        # The names of the files that are modules of `JOINED`.
-        self._joined: set[str] = set()
+        # By name, the files that have become modules, and the joined file that has each.
+        self._joined: dict[str, str] = {}
 
     def run(self, path: str, source: str) -> tuple[str | None, str]:
         """The error, if there is one, and what Coq printed."""
@@ -136,17 +137,18 @@ class Workshop:
         def tell(path: str) -> None:
             report(Path(path).name, len(self.errors.keys() & graph.keys()), len(graph))
 
-        proofs = [path for path in TopologicalSorter(graph).static_order() if path.startswith(JOINED_FOLDERS)]
-        self._build_each(self._graph({other for path in proofs for other in graph[path]} - set(proofs)), tell)
-        if not self._joined and not any(self.errors.values()):
-            self._join([path for path in proofs if path not in self.errors])
+        for joined, beginnings in JOINED.items():
+            parts = [path for path in TopologicalSorter(graph).static_order() if path.startswith(beginnings)]
+            self._build_each(self._graph({other for path in parts for other in graph[path]} - set(parts)), tell)
+            if joined not in self._joined.values() and not any(self.errors.values()):
+                self._join([path for path in parts if path not in self.errors], joined)
         self._build_each(graph, tell)
 
-    def _join(self, paths: list[str]) -> None:
+    def _join(self, paths: list[str], joined: str) -> None:
         """Each file becomes a module. If that fails they are left to be built one by one, which finds the fault."""
         texts = {Path(path).stem: self._sources[path] for path in paths}
-        if len(texts) == len(paths) > 1 and self.run(JOINED, _as_modules(texts))[0] is None:
-            self._joined = set(texts)
+        if len(texts) == len(paths) > 1 and self.run(joined, _as_modules(texts, joined))[0] is None:
+            self._joined |= dict.fromkeys(texts, joined)
             self.errors |= dict.fromkeys(paths)
 
     def _build_each(self, graph: Mapping[str, list[str]], tell: Callable[[str], None]) -> None:
@@ -185,19 +187,19 @@ class Workshop:
         items = list(theorems.items())
         return self.audit(dict(items[: len(items) // 2])) | self.audit(dict(items[len(items) // 2 :]))
 
-    def _home(self, path: str) -> tuple[str, str]:
-        """The library to load for a file, and the module that has its theorems."""
-        if (name := Path(path).stem) in self._joined:
-            return module_of(JOINED), f"{module_of(JOINED)}.{name}"
-        return module_of(path), module_of(path)
+    def module_of(self, path: str) -> str:
+        """The module that has a built file's contents."""
+        name = Path(path).stem
+        return f"{module_of(self._joined[name])}.{name}" if name in self._joined else module_of(path)
 
     def _complaint(self, theorems: list[tuple[str, str, str | None]]) -> str | None:
         lines = [f"Require {home}.{name.split('.')[0]}." for name, home in ALLOWED_AXIOMS.items()]
-        lines += [f"Require {module}." for module in dict.fromkeys(self._home(path)[0] for path, _, _ in theorems)]
+        files = dict.fromkeys(self._joined.get(Path(path).stem, path) for path, _, _ in theorems)
+        lines += [f"Require {module_of(file)}." for file in files]
         # Coq prints an axiom by its shortest name, which must not be that of a look-alike.
         lines += [f"Check (eq_refl : @{name} = @{home}.{name})." for name, home in ALLOWED_AXIOMS.items()]
         uses = (
-            f"let _ := (@{self._home(path)[1]}.{name}{'' if kind is None else f' : {kind}'}) in"
+            f"let _ := (@{self.module_of(path)}.{name}{'' if kind is None else f' : {kind}'}) in"
             for path, name, kind in theorems
         )
         lines += ["Definition everything :=", *uses, "tt.", 'Redirect "axioms" Print Assumptions everything.']

@@ -57,15 +57,16 @@ def rejections(
     theorems = _theorems(sources, "paper") | _theorems(sources, "guards")
     stated = {claim.id: (STATEMENTS, "claim_", "proof_", formal.name_of(claim)) for claim in claims}
     stated |= {guard.name: (formal.GUARD_STATEMENTS, "guard_", "proof_guard_", guard.name) for guard in guards.theorems}
-    wanted = {
-        key: (theorems[proof + name], proof + name, f"{coq.module_of(home)}.{kind}{name}")
-        for key, (home, kind, proof, name) in stated.items()
-        if proof + name in theorems
-    }
     homes = {home for home, *_ in stated.values()}
-    shop.build([*homes, *(path for path, _, _ in wanted.values()), *guards.files], report)
+    files = {key: theorems[proof + name] for key, (_, _, proof, name) in stated.items() if proof + name in theorems}
+    shop.build([*homes, *files.values(), *guards.files], report)
+    wanted = {
+        key: (files[key], proof + name, f"{shop.module_of(home)}.{kind}{name}")
+        for key, (home, kind, proof, name) in stated.items()
+        if key in files
+    }
     found = {
-        key: shop.errors[home] or (shop.errors[wanted[key][0]] if key in wanted else f"{proof}{name} is missing")
+        key: shop.errors[home] or (shop.errors[files[key]] if key in files else f"{proof}{name} is missing")
         for key, (home, _, proof, name) in stated.items()
     }
     found |= shop.audit({key: theorem for key, theorem in wanted.items() if found[key] is None})
