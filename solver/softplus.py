@@ -13,7 +13,7 @@ from .objectives import with_regulariser
 SHIFT_TOLERANCE = 1e-13
 MAX_ROOT_STEPS = 200
 # Clipping an exponent here changes a weight by under 1e-300, which no sum can tell.
-LARGEST_EXPONENT = 700.0
+LARGEST_EXPONENT = np.array(700.0)
 
 
 class JointEvaluation(NamedTuple):
@@ -34,9 +34,16 @@ def check_rho(rho: float) -> None:
 
 def softplus_weight(margin: Floats, rho: float) -> Floats:
     """w = h'(margin) = 1 / (rho + exp(-margin)), written over `margin`."""
-    np.exp(np.minimum(np.negative(margin, out=margin), LARGEST_EXPONENT, out=margin), out=margin)
+    np.exp(np.minimum(np.negative(margin, margin), LARGEST_EXPONENT, out=margin), margin)
     margin += rho
-    return np.reciprocal(margin, out=margin)
+    return np.reciprocal(margin, margin)
+
+
+def _exp_of_differences(by_row: Floats, by_node: Floats) -> tuple[Floats, Floats]:
+    """exp(by_row - by_node), with one exponential for each row; and what was clipped off each row's exponent."""
+    exponents = by_row - by_node[0]
+    clipped = np.minimum(exponents, LARGEST_EXPONENT)
+    return np.exp(by_node[0] - by_node) * np.exp(clipped), exponents - clipped
 
 
 def optimal_shifts(groups: Groups, beta: Floats, rho: float) -> Floats:
@@ -55,8 +62,9 @@ def optimal_shifts(groups: Groups, beta: Floats, rho: float) -> Floats:
         for panel in panels(groups, shifts):
             weights, squares = Expectation(panel), Expectation(panel)
             for block in panel.blocks():
-                weight = softplus_weight(predictors[block.rows] - panel.nodes, rho)
-                weights.add(block, weight)
+                weight, _ = _exp_of_differences(-predictors[block.rows], -panel.nodes)
+                weight += rho
+                weights.add(block, np.reciprocal(weight, out=weight))
                 squares.add(block, np.square(weight, out=weight))
             mean[panel.members], mean_square[panel.members] = weights.total, squares.total
         lower, upper = np.where(mean > 1, shifts, lower), np.where(mean > 1, upper, shifts)
@@ -86,10 +94,10 @@ def joint_objective(
         values, weights, curvatures, crosses = (Expectation(panel, x) for x in (None, None, None, risk.x))
         for block in panel.blocks():
             # With t = rho exp(margin): rho h = log(1 + t), rho w = t / (1 + t), and the curvature is w / (1 + t).
-            logit = predictors[block.rows] - (panel.nodes - np.log(rho))
-            odds = np.exp(np.minimum(logit, LARGEST_EXPONENT))
-            values.add(block, np.maximum(np.log1p(odds), logit, out=logit))
-            denominator = np.add(odds, 1, out=logit)
+            odds, clipped = _exp_of_differences(predictors[block.rows], panel.nodes - np.log(rho))
+            softplus = np.log1p(odds)
+            values.add(block, softplus + clipped if clipped.any() else softplus)
+            denominator = np.add(odds, 1, out=softplus)
             weight, masses = np.divide(odds, denominator, out=odds), panel.masses(block)
             weights.add(block, weight)
             row_weight[block.rows] += over_nodes(masses, weight) / rho

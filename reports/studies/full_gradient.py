@@ -23,7 +23,7 @@ class Visit(NamedTuple):
     seconds: float
 
 
-def lbfgs(risk: RiskSets, ridge: float) -> list[Visit]:
+def lbfgs(risk: RiskSets, ridge: float, low_enough: float = -np.inf) -> list[Visit]:
     """A gradient costs two units a row, X @ beta and X.T @ v, and the two-loop recursion four a stored pair."""
     visits: list[Visit] = []
     started = time.perf_counter()
@@ -34,8 +34,12 @@ def lbfgs(risk: RiskSets, ridge: float) -> list[Visit]:
         visits.append(Visit(cost * (len(visits) + 1), beta.copy(), value, time.perf_counter() - started))
         return value, gradient
 
+    def stop_if_low(_: Floats) -> None:
+        if visits[-1].value < low_enough:
+            raise StopIteration
+
     options = {"maxcor": LBFGS_MEMORY, "ftol": 0.0, "gtol": 1e-9, "maxfun": 1000}
-    minimize(objective, np.zeros(risk.x.shape[1]), jac=True, method="L-BFGS-B", options=options)
+    minimize(objective, np.zeros(risk.x.shape[1]), jac=True, method="L-BFGS-B", callback=stop_if_low, options=options)
     return visits
 
 

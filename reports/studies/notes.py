@@ -30,8 +30,8 @@ def dataset_facts(name: str, measures: SolverMeasures, optimum: float) -> Json:
     risk, beta = measures.point.risk, measures.point.beta
     longest = risk.x[np.argsort(np.einsum("ij,ij->i", risk.x, risk.x))[-4:]]
     on_sphere = [RADIUS * direction / np.linalg.norm(direction) for direction in (beta, *longest)]
-    best_gap = min(published()["datasets"][name]["median_gap"].values())
-    passing = [visit.work for visit in lbfgs(risk, measures.ridge) if visit.value - optimum < best_gap]
+    best = optimum + min(published()["datasets"][name]["median_gap"].values())
+    passing = [visit.work for visit in lbfgs(risk, measures.ridge, best) if visit.value < best]
     tables = published_tables()[name]
     return {
         "ball_rho_kappa": measures.rho * max(kappa(risk, point) for point in on_sphere),
