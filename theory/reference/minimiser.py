@@ -15,11 +15,15 @@ def minimise(
     """The objective at its minimiser in the box. Only a strongly convex one may have infinite limits."""
     here = objective(start)
     math = here.model.math
+    if (lower == upper).all():
+        return here
     previous, damping = None, math.sqrt(math.eps)
     for _ in range(300):
         size = abs(sum(here.hessian.diagonal())) + math.eps
         damped = plus_identity(here.hessian, size * damping)
         step = _box_step(math, damped, here.gradient, lower - here.theta, upper - here.theta)
+        if (step == 0).all():
+            return here
         decrease = -(here.gradient @ step)
         # Below this the values cannot show progress; full steps go on for as long as they shrink.
         unresolved = decrease <= 1000 * math.eps * (1 + abs(here.value))
