@@ -1,6 +1,7 @@
 """Grouped Cox regression as an instance of the general stochastic problem (eq:main-beta-update)."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -20,8 +21,9 @@ def cox_problem(groups: Groups, ridge: float = 0.0, read_rows: Callable[[Ints], 
     at_risk = np.repeat(risk.sizes, risk.failures)
 
     def sample(rng: np.random.Generator, chosen: Ints) -> Draws:
-        events = first_event[chosen] + rng.integers(groups.events[chosen])
-        return np.stack([risk.event_rows[events], rng.integers(at_risk[events])], axis=-1)
+        events = first_event.take(chosen) + rng.integers(groups.events.take(chosen))
+        # Each kind of row number lies together in memory, so it is read without a copy.
+        return np.moveaxis(np.array([risk.event_rows.take(events), rng.integers(at_risk.take(events))]), 0, -1)
 
     def loss(beta: Floats, draws: Draws) -> tuple[Floats, Floats]:
         rows = read(draws[..., 1])
@@ -30,6 +32,5 @@ def cox_problem(groups: Groups, ridge: float = 0.0, read_rows: Callable[[Ints], 
             return short_sum(rows * beta[..., None, :]), rows
         return (rows @ beta[..., None])[..., 0], rows
 
-    return LogSumExp(
-        groups.weights, sample, loss, lambda beta: ridge * beta, lambda draws: -read(draws[..., 0]), stacked=True
-    )
+    ridge_gradient = partial(np.multiply, np.array(float(ridge)))
+    return LogSumExp(groups.weights, sample, loss, ridge_gradient, lambda draws: -read(draws[..., 0]), stacked=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import call
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -135,7 +136,8 @@ class Iteration:
     def _direction(self, cells: Ints, draws: Draws, shifts: Floats) -> tuple[Floats, Floats]:
         """The mean gradient in theta, and each draw's softplus weight."""
         problem, (runs, batch) = self.problem, cells.shape
-        losses, gradients = self._each_run(problem.loss, self.theta, draws)
+        each_run: Callable[..., Any] = call if problem.stacked else _run_by_run
+        losses, gradients = each_run(problem.loss, self.theta, draws)
         if losses.shape != cells.shape or gradients.shape != (runs, batch, self.theta.shape[1]):
             raise ValueError(
                 f"for {batch} draws, loss must return the shapes {(batch,)} and {(batch, self.theta.shape[1])}, "
@@ -144,8 +146,8 @@ class Iteration:
         weight, importance = softplus_weight(losses - shifts, self.rho), self.importance.take(cells)
         sampled = _weighted_sum(importance * weight, gradients)
         if problem.linear_term is not None:
-            sampled += _weighted_sum(importance, self._each_run(problem.linear_term, draws))
-        regulariser = self._each_run(problem.regulariser_gradient, self.theta)
+            sampled += _weighted_sum(importance, each_run(problem.linear_term, draws))
+        regulariser = each_run(problem.regulariser_gradient, self.theta)
         return regulariser + (sampled if batch == 1 else sampled / batch), weight
 
     def update(self, groups: Ints, draws: Draws) -> None:
@@ -173,20 +175,19 @@ class Iteration:
     def _clipped(self, shifts: Floats) -> Floats:
         return np.minimum(np.maximum(shifts, self.lowest_shift), self.highest_shift)
 
-    def _each_run(self, function: Callable[..., Any], *arguments: Draws) -> Any:
-        if self.problem.stacked:
-            return function(*arguments)
-        results = [function(*own) for own in zip(*arguments, strict=True)]
-        if isinstance(results[0], tuple):
-            return [np.array(part) for part in zip(*results, strict=True)]
-        return np.array(results)
-
     def _sample_stream(self, generators: list[np.random.Generator]) -> Iterator[tuple[Ints, Draws]]:
         # Whole blocks are always drawn, so a short run is the beginning of a long one.
         shape = (max(1, BLOCK_SAMPLES // self.schedule.batch), self.schedule.batch)
         while True:
             groups, draws = zip(*(draw_samples(self.problem, rng, shape) for rng in generators), strict=True)
             yield from zip(np.stack(groups, axis=1), np.stack(draws, axis=1), strict=True)
+
+
+def _run_by_run(function: Callable[..., Any], *arguments: Draws) -> Any:
+    results = [function(*own) for own in zip(*arguments, strict=True)]
+    if isinstance(results[0], tuple):
+        return [np.array(part) for part in zip(*results, strict=True)]
+    return np.array(results)
 
 
 def _weighted_sum(weights: Floats, vectors: Floats) -> Floats:

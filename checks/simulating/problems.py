@@ -53,17 +53,20 @@ def solver_problem(instance: MixtureInstance) -> LogSumExp:
     edges = np.cumsum([float(a.weight / sum(b.weight for b in g.atoms)) for g in instance.groups for a in g.atoms])
     weights, tilt = np.array([float(group.weight) for group in instance.groups]), np.array(instance.tilt)
 
-    half_curve = curve / 2
+    half_curve, ridge = curve / 2, np.array(instance.ridge)
 
     def sample(rng: np.random.Generator, groups: Ints) -> Draws:
-        return np.searchsorted(edges[:-1], groups + rng.random(len(groups)), side="right")
+        points = groups + rng.random(len(groups))
+        # Among so few edges, a binary search mostly waits for mispredicted branches.
+        return np.asarray((edges[:-1, None] <= points).sum(axis=0))
 
     def loss(theta: Floats, draws: Draws) -> tuple[Floats, Floats]:
-        point, half_bend = theta[..., None, :], half_curve.take(draws, axis=0) * theta[..., None, :]
-        secant = slope.take(draws, axis=0) + half_bend
+        point = theta[..., None, :]
+        half_bend = half_curve.take(draws, 0) * point
+        secant = slope.take(draws, 0) + half_bend
         return offset.take(draws) + short_sum(secant * point), secant + half_bend
 
-    return LogSumExp(weights / weights.sum(), sample, loss, lambda theta: tilt + instance.ridge * theta, stacked=True)
+    return LogSumExp(weights / weights.sum(), sample, loss, lambda theta: tilt + ridge * theta, stacked=True)
 
 
 def cox_problems(cohorts: list[CoxInstance]) -> list[Callable[[CoxInstance], LogSumExp]]:
@@ -72,7 +75,7 @@ def cox_problems(cohorts: list[CoxInstance]) -> list[Callable[[CoxInstance], Log
     columns = np.concatenate([risk.x for risk in risks]).T.copy()
 
     def read_rows(rows: Ints) -> Floats:
-        return columns.take(rows.T, axis=1).T
+        return columns.take(rows.T, 1).T
 
     def problem(index: int, grouped: CoxInstance) -> LogSumExp:
         groups = group(risks[index], grouped.delta, capped=grouped.capped)
