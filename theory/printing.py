@@ -1,6 +1,7 @@
 """LaTeX for the very expressions that are checked."""
 
 from collections.abc import Iterable
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -26,6 +27,11 @@ def _is_numeral(factor: sp.Expr) -> bool:
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
     """Prints terms and factors in the paper's order, and 0.68 for 17/25."""
+
+    def __init__(self, names: dict[sp.Symbol, str]) -> None:
+        super().__init__({"symbol_names": names, "parenthesize_super": False})
+        # A bound's mutants share most of its parts.
+        self._print = lru_cache(maxsize=8192, typed=True)(self._print)  # type: ignore[has-type]
 
     def _as_ordered_terms(self, expression: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         return ordered_terms(super()._as_ordered_terms(expression, order))
@@ -94,14 +100,19 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return str(super()._print_Symbol(symbol, style)).replace("_{star}", "_{*}")
 
 
+@cache
+def _printer(generic: bool) -> _Printer:
+    """Outside Cox cohorts the paper writes kappa with a bar."""
+    return _Printer(
+        {symbol: own.latex for symbol, own in GLOSSARY.items()} | ({kappa: r"\bar{\kappa}"} if generic else {})
+    )
+
+
 def latex(formula: Any, claim: Claim) -> str:
-    """An expression or a relation. Outside Cox cohorts the paper writes kappa with a bar."""
+    """An expression or a relation."""
     if formula.is_Relational:
         return f"{latex(formula.lhs, claim)} {OPERATORS[formula.rel_op]} {latex(formula.rhs, claim)}"
-    generic = claim.setting in ("law", "mixture") or claim.id.startswith("3.")
-    names = {symbol: GLOSSARY[symbol].latex for symbol in formula.free_symbols & GLOSSARY.keys()}
-    names |= {kappa: r"\bar{\kappa}"} if generic else {}
-    return str(_Printer({"symbol_names": names, "parenthesize_super": False}).doprint(formula))
+    return str(_printer(claim.setting in ("law", "mixture") or claim.id.startswith("3.")).doprint(formula))
 
 
 def plain(relation: Any) -> str:

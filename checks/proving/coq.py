@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -34,12 +35,17 @@ ALLOWED_AXIOMS = {
 
 
 def why_unavailable() -> str | None:
-    if shutil.which("coqc") is None:
+    if (program := shutil.which("coqc")) is None:
         return f"Coq is not installed. On Debian or Ubuntu, install the packages {PACKAGES}."
-    with workshop({}) as shop:
-        if shop.run("Probe.v", "From Coquelicot Require Rbar. From Interval Require Xreal.")[0]:
-            return f"Coq cannot load Coquelicot and Interval. On Debian or Ubuntu, install the packages {PACKAGES}."
+    if not _has_libraries(program):
+        return f"Coq cannot load Coquelicot and Interval. On Debian or Ubuntu, install the packages {PACKAGES}."
     return None
+
+
+@cache
+def _has_libraries(_program: str) -> bool:
+    with workshop({}) as shop:
+        return shop.run("Probe.v", "From Coquelicot Require Rbar. From Interval Require Xreal.")[0] is None
 
 
 def require_coq() -> None:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from scipy.stats import fisher_exact
 
 from ....solver.numerics.arrays import Floats
 from ...document import Json
@@ -47,6 +46,9 @@ def figure(values: Floats, paper: float) -> Json:
 
 def count(hits: Any, paper: int, rng: np.random.Generator) -> Json:
     """A bootstrap of ten hits in ten has no width, so a differing count is judged by Fisher's exact test."""
+    # It would take a third of the start of `verify`, during which only one core works.
+    from scipy.stats import fisher_exact
+
     ours, runs = int(np.sum(hits)), len(hits)
     compatible = fisher_exact([[ours, runs - ours], [paper, runs - paper]]).pvalue >= 0.05
     return _row(
