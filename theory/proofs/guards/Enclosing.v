@@ -39,8 +39,8 @@ Ltac eigenvalues :=
 Ltac ordered a b weaken :=
   lazymatch type of weaken with forall x y, _ -> @?order x y =>
     with_term (b - a) ltac:(fun t =>
-      change (sides_are order [] t); refine (ordered_by_bounds order weaken t [] [] (Forall2_nil _) _);
-      vm_compute; reflexivity)
+      change (sides_are order [] t);
+      exact (ordered_by_bounds order weaken t [] [] (Forall2_nil within) (eq_refl true <: is_positive [] t = true)))
   end.
 
 Ltac by_intervals :=

@@ -17,7 +17,8 @@ Module F := SpecificFloat BigIntRadix2.
 Module I := FloatIntervalFull F.
 Module J := IntervalExt I.
 
-Definition bits := F.PtoP 130.
+(** Enough for the enclosures' brackets, and within two machine words. *)
+Definition bits := F.PtoP 110.
 Definition within (i : I.type) (x : R) : Prop := contains (I.convert i) (Xreal x).
 
 (** [Share a b] gives [a] the next number, by which [b] may refer to it as [Shared]. *)
@@ -92,11 +93,15 @@ Proof.
   - revert n. induction shared; intros [| n]; cbn [nth]; auto; apply I.fromZ_correct.
 Qed.
 
+Definition is_positive (is : list I.type) (t : term) : bool :=
+  match I.sign_strict (bounds is t) with Xgt => true | _ => false end.
+
 Lemma ordered_by_bounds (order : R -> R -> Prop) (weaken : forall a b, a < b -> order a b) t :
-  forall is xs, List.Forall2 within is xs -> I.sign_strict (bounds is t) = Xgt -> sides_are order xs t.
+  forall is xs, List.Forall2 within is xs -> is_positive is t = true -> sides_are order xs t.
 Proof.
   induction t; intros is xs shared sign; try exact Logic.I.
-  - pose proof (I.sign_strict_correct (bounds is (Sub t1 t2))) as correct. rewrite sign in correct.
+  - pose proof (I.sign_strict_correct (bounds is (Sub t1 t2))) as correct. unfold is_positive in sign.
+    destruct (I.sign_strict _); try discriminate.
     apply weaken, Rminus_gt_0_lt, (correct _ (bounds_hold (Sub t1 t2) _ _ shared)).
   - refine (IHt2 _ _ _ sign). auto using Forall2_app, bounds_hold.
 Qed.
