@@ -16,14 +16,14 @@ class Law:
         self, math: Arithmetic, probability: Reals, loss: Reals, slope: Reals, curve: Reals | None = None
     ) -> None:
         self.math, self.probability, self.loss, self.slope, self.curve = math, probability, loss, slope, curve
-        top = loss.max()
+        top = max(loss.tolist())
         scaled = math.exp(loss - top)
-        total = probability @ scaled
+        total = probability.dot(scaled)
         self.value: Real = top + math.log(total)
         self.weights: Reals = scaled / total
 
     def mean(self, values: Reals) -> Real:
-        return self.probability @ values
+        return self.probability.dot(values)
 
     @lazy
     def moment(self) -> Real:
