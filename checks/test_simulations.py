@@ -10,7 +10,14 @@ from coxcert.checks.simulating import rate_studies
 from coxcert.checks.simulating.estimates import Estimate, Overlay, slope
 from coxcert.checks.simulating.horizons import horizon_of
 from coxcert.checks.simulating.problems import INTERIOR
-from coxcert.checks.simulating.runner import SCALES, check_simulated, describe_study, on_schedule, run_study
+from coxcert.checks.simulating.runner import (
+    SCALES,
+    check_simulated,
+    describe_study,
+    on_schedule,
+    run_studies,
+    run_study,
+)
 from coxcert.theory import quantities as Q
 from coxcert.theory.claim import POSITIVE, Mutant, algebra, relation
 from coxcert.theory.claims import CLAIMS
@@ -54,6 +61,12 @@ def test_weak_evidence_is_undecided(change, doubt):
     assert (entry["evidence"], entry["doubts"]) == ("undecided", [doubt])
 
 
+@pytest.mark.parametrize("company", [("falling", "clustered"), ("constant step", "averaged")], ids=str)
+def test_a_study_has_the_same_results_in_company(company):
+    for name, study in run_studies(company, QUICK, 0).items():
+        assert describe_study(study) == describe_study(run_study(name, QUICK, 0))
+
+
 def test_only_the_minimiser_inside_is_stationary():
     slopes = {case.family: case.known.minimiser_slope for case in run_study("averaged", QUICK, 0).cases}
     assert slopes["Optimum inside"] == 0
@@ -67,9 +80,9 @@ def test_only_the_minimiser_inside_is_stationary():
 def test_a_faulty_solver_leaves_the_claim_undecided(monkeypatch, fault):
     honest_start = rate_studies._Experiment.start
     monkeypatch.setattr(rate_studies._Experiment, "start", lambda self, runs, _: honest_start(self, runs, fault))
-    run_study.cache_clear()
+    run_studies.cache_clear()
     entry = check_simulated(CLAIMS["3.2/constant-step"], 1, QUICK)
-    run_study.cache_clear()
+    run_studies.cache_clear()
     assert (entry["evidence"], entry["doubts"][0]) == ("undecided", "a simulation contradicts it")
 
 
@@ -81,7 +94,7 @@ def test_a_harmless_fault_is_not_caught(monkeypatch):
 
 
 def test_the_averaged_slope_on_the_boundary_is_the_theorys():
-    boundary, inside = describe_study("averaged", QUICK, 0)["curves"]
+    boundary, inside = describe_study(run_study("averaged", QUICK, 0))["curves"]
     assert boundary["slope"][0] == pytest.approx(-0.5, abs=0.05)
     assert inside["slope"][2] < -0.7
 

@@ -13,8 +13,7 @@ from coxcert import solver
 from coxcert.checks.agreement.bridge import as_mixture, solver_risk_sets
 from coxcert.checks.agreement.with_reference import TOLERANCE, discrepancies
 from coxcert.checks.attacking import fuzzing
-from coxcert.checks.simulating import rate_studies
-from coxcert.checks.simulating.runner import SCALES, check_simulated, run_study
+from coxcert.checks.simulating.runner import SCALES, check_simulated, run_studies, run_study
 from coxcert.checks.verdict import Status, judge
 from coxcert.solver.stochastic import Iteration
 from coxcert.theory.claims import CLAIMS
@@ -127,14 +126,14 @@ def test_the_falling_steps():
 def test_steps_that_fall_too_slowly_leave_the_claim_undecided(monkeypatch):
     honest = solver.Constants.falling_schedule
     monkeypatch.setattr(solver.Constants, "falling_schedule", lambda *given: replace(honest(*given), power=0.5))
-    run_study.cache_clear()
+    run_studies.cache_clear()
     entry = check_simulated(CLAIMS["rate/one-over-T"], 0, SCALES["quick"])
-    run_study.cache_clear()
+    run_studies.cache_clear()
     assert (entry["evidence"], entry["doubts"]) == ("undecided", ["a simulation contradicts it"])
 
 
 def test_the_cap_lowers_the_error_on_clustered_events():
-    papers, capped = rate_studies.clustered(SCALES["quick"], 0).curves
+    papers, capped = run_study("clustered", SCALES["quick"], 0).curves
     assert [ours.high < theirs.low for ours, theirs in zip(capped.estimates, papers.estimates, strict=True)] == [
         True
     ] * 2

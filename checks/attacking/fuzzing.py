@@ -84,7 +84,7 @@ def _run(strategy: SearchStrategy[Instance], count: int, seed: int, visit: Calla
 
 def generator_key(claim: Claim) -> tuple[object, ...]:
     """Claims with the same key get the same instances."""
-    return (claim.study,) if claim.study else (claim.setting, claim.domain, claim.second, *claim.hypotheses.values())
+    return (claim.setting, claim.domain, claim.second, *claim.hypotheses.values())
 
 
 def _uniform(rng: random.Random) -> Draw:

@@ -71,7 +71,7 @@ def _opening(found: re.Match[str], joined: Mapping[str, str]) -> str:
 
 
 def _as_modules(texts: Mapping[str, str], path: str) -> str:
-    """The text of the joined file `path`, from files by name. What they require of others is opened once, at its top."""
+    """The joined file `path`, from files by name. What they require of others is opened once, at its top."""
     required = (name for text in texts.values() for _, listed in _REQUIRE.findall(text) for name in listed.split())
     lines = [f"From {ROOT} Require Export {name}." for name in dict.fromkeys(required) if name not in texts]
     joined = dict.fromkeys(texts, path)

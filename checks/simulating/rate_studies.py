@@ -5,7 +5,8 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -126,6 +127,8 @@ class _Experiment:
         fault: str | None = None,
     ) -> None:
         self.family, self.schedule, self.problem, self.fault = family, schedule, problem, fault
+        # All the cohorts share their losses.
+        self.mixture = instance if isinstance(instance, MixtureInstance) else None
         self.instance = replace(instance, rho=schedule.rho, eta=schedule.step)
         self.known = known = measure(self.instance, FLOAT_DIGITS)
         self.exact_model = known.exact_model if isinstance(instance, CoxInstance) else known.model
@@ -206,15 +209,25 @@ class _Experiment:
         )
 
 
-def _run(experiments: list[_Experiment], runs: int, seed: int) -> list[Case]:
-    members = []
-    for index, experiment in enumerate(experiments):
-        iteration = experiment.start(runs, experiment.fault)
-        script = experiment.averaged if experiment.schedule.average else experiment.last
-        rng = np.random.default_rng([seed, experiment.schedule.iterations, index])
-        members.append(Member(iteration, rng, script(iteration)))
-    run_together(members)
-    return [experiment.case for experiment in experiments]
+class Plan(NamedTuple):
+    """A study before its runs. `conclude` is given the experiments' cases."""
+
+    experiments: list[_Experiment]
+    conclude: Callable[[list[Case]], Study]
+
+
+def carry_out(plans: list[Plan], runs: int, seed: int) -> list[Study]:
+    """Experiments with the same losses advance together, whichever plan has them."""
+    companies: dict[MixtureInstance | None, list[Member]] = {}
+    for plan in plans:
+        for index, experiment in enumerate(plan.experiments):
+            iteration = experiment.start(runs, experiment.fault)
+            script = experiment.averaged if experiment.schedule.average else experiment.last
+            rng = np.random.default_rng([seed, experiment.schedule.iterations, index])
+            companies.setdefault(experiment.mixture, []).append(Member(iteration, rng, script(iteration)))
+    for members in companies.values():
+        run_together(members)
+    return [plan.conclude([experiment.case for experiment in plan.experiments]) for plan in plans]
 
 
 def _widened(ratio: Estimate) -> Estimate:
@@ -233,6 +246,11 @@ def _first(horizon: int | None) -> int:
     return horizon
 
 
+def _by_family(cases: list[Case]) -> list[list[Case]]:
+    """Without the faulty solvers."""
+    return [list(own) for _, own in groupby((case for case in cases if case.fault is None), lambda case: case.family)]
+
+
 def _stationary_curve(cases: list[Case], exponent: float, against: str = LOG_RATE) -> Curve:
     sizes = [math.log(case.size) / case.size if against == LOG_RATE else case.size for case in cases]
     estimates = [case.estimates["stationary_mse"] for case in cases]
@@ -240,23 +258,24 @@ def _stationary_curve(cases: list[Case], exponent: float, against: str = LOG_RAT
     return Curve(cases[0].family, "mean squared error", against, exponent, sizes, estimates, predicted)
 
 
-def averaged(scale: Scale, seed: int) -> Study:
-    study = Study([])
-    for family, instance in (("Optimum on the boundary", BOUNDARY), ("Optimum inside", INTERIOR)):
-        constants = _constants(instance)
-        first = study.first_horizons[family] = horizon_of("3.1/rate", measure(instance, FLOAT_DIGITS))
-        horizons = [4 * _first(first) * multiple**2 for multiple in scale.multiples[:5]]
-        problem = solver_problem(instance)
-        cases = _run(
-            [_Experiment(family, instance, constants.convex_schedule(T), problem) for T in horizons], scale.runs, seed
-        )
-        study.cases.extend(cases)
+def averaged(scale: Scale) -> Plan:
+    families = {"Optimum on the boundary": BOUNDARY, "Optimum inside": INTERIOR}
+    firsts = {family: horizon_of("3.1/rate", measure(instance, FLOAT_DIGITS)) for family, instance in families.items()}
+
+    def experiment(family: str, multiple: int) -> _Experiment:
+        schedule = _constants(families[family]).convex_schedule(4 * _first(firsts[family]) * multiple**2)
+        return _Experiment(family, families[family], schedule, solver_problem(families[family]))
+
+    def curve(cases: list[Case]) -> Curve:
         excesses = [case.estimates["averaged_excess"] for case in cases]
-        study.curves.append(Curve(family, "excess of the averaged iterate", "T", -0.5, list(horizons), excesses))
-    return study
+        sizes: list[float] = [case.size for case in cases]
+        return Curve(cases[0].family, "excess of the averaged iterate", "T", -0.5, sizes, excesses)
+
+    experiments = [experiment(family, multiple) for family in families for multiple in scale.multiples[:5]]
+    return Plan(experiments, lambda cases: Study(cases, list(map(curve, _by_family(cases))), firsts))
 
 
-def constant_step(scale: Scale, seed: int) -> Study:
+def constant_step(scale: Scale) -> Plan:
     constants = _constants(INTERIOR)
     rho = 1 / (9 * constants.kappa)
 
@@ -266,15 +285,15 @@ def constant_step(scale: Scale, seed: int) -> Study:
         return _Experiment("Optimum inside", INTERIOR, schedule, solver_problem(INTERIOR), fault)
 
     sound = [experiment(slower) for slower in scale.multiples[:-1][:3]]
-    return Study(_run(sound + [experiment(1, fault) for fault in FAULTS], scale.runs, seed))
+    return Plan(sound + [experiment(1, fault) for fault in FAULTS], Study)
 
 
-def scheduled(scale: Scale, seed: int) -> Study:
+def scheduled(scale: Scale) -> Plan:
     family, constants = "Optimum inside", _constants(INTERIOR)
     first = _first(horizon_of("3.2/rate", measure(INTERIOR, FLOAT_DIGITS)))
     schedules = [constants.strongly_convex_schedule(first * multiple) for multiple in scale.multiples]
-    cases = _run([_Experiment(family, INTERIOR, one, solver_problem(INTERIOR)) for one in schedules], scale.runs, seed)
-    return Study(cases, [_stationary_curve(cases, 1.0)], {family: first})
+    experiments = [_Experiment(family, INTERIOR, one, solver_problem(INTERIOR)) for one in schedules]
+    return Plan(experiments, lambda cases: Study(cases, [_stationary_curve(cases, 1.0)], {family: first}))
 
 
 def _cox_experiment(
@@ -290,30 +309,38 @@ def _cox_experiment(
     return _Experiment(family, instance, Schedule(horizon, rho, step), problem(instance), fault)
 
 
-def cox(scale: Scale, seed: int) -> Study:
+def _cohort(concentrated: bool, scale: Scale) -> tuple[CoxInstance, Callable[[CoxInstance], LogSumExp]]:
+    """With its problem, which reads its rows from the table of both cohorts."""
+    both = [cohort(own, scale.survivors) for own in (False, True)]
+    return both[concentrated], cox_problems(both)[concentrated]
+
+
+def cox(scale: Scale) -> Plan:
     names = {True: "Cox, 90% of the events in one group", False: "Cox, events spread evenly"}
-    cohorts = {names[concentrated]: cohort(concentrated, scale.survivors) for concentrated in scale.concentrated}
-    experiments, first_horizons = [], {}
-    for (family, instance), problem in zip(cohorts.items(), cox_problems(list(cohorts.values())), strict=True):
-        first = first_horizons[family] = cox_horizon(measure(instance, FLOAT_DIGITS), solver_risk_sets(instance))
+    experiments, firsts = [], {}
+    for concentrated in scale.concentrated:
+        family, (instance, problem) = names[concentrated], _cohort(concentrated, scale)
+        first = firsts[family] = cox_horizon(measure(instance, FLOAT_DIGITS), solver_risk_sets(instance))
         at = partial(_cox_experiment, family, instance, problem)
         experiments += [at(_first(first) * multiple) for multiple in scale.multiples]
-    cases = _run(experiments + [at(_first(first), fault) for fault in FAULTS], scale.runs, seed)
-    sound = ([case for case in cases if case.family == family and case.fault is None] for family in cohorts)
-    return Study(cases, [_stationary_curve(own, 0.8) for own in sound], first_horizons)
+    experiments += [at(_first(first), fault) for fault in FAULTS]
+    return Plan(
+        experiments, lambda cases: Study(cases, [_stationary_curve(own, 0.8) for own in _by_family(cases)], firsts)
+    )
 
 
 def _clustered_cohort(scale: Scale) -> tuple[CoxInstance, Callable[[CoxInstance], LogSumExp], list[int]]:
     """With its problem, and horizons from the first of the rate log T / T for capped groups, the more numerous."""
+    narrow, problem = _cohort(True, scale)
     # These steps are longer than those of `cox`, and the linearisation needs the runs to stay off the boundary.
-    instance = replace(cohort(True, scale.survivors), below=(0.25, 0.25), above=(0.25, 0.25))
+    instance = replace(narrow, below=(0.25, 0.25), above=(0.25, 0.25))
     first = log_rate_horizon(measure(instance, FLOAT_DIGITS), solver_risk_sets(instance), capped=True)
     # The longest horizon would cost as much as all the others.
     multiples = scale.multiples[: max(2, len(scale.multiples) - 1)]
-    return instance, cox_problems([instance])[0], [_first(first) * multiple for multiple in multiples]
+    return instance, problem, [_first(first) * multiple for multiple in multiples]
 
 
-def clustered(scale: Scale, seed: int) -> Study:
+def clustered(scale: Scale) -> Plan:
     """Both kinds of groups on one schedule. The paper's have an imbalance of the order K, which costs a quarter."""
     instance, problem, horizons = _clustered_cohort(scale)
     known, risk = measure(instance, FLOAT_DIGITS), solver_risk_sets(instance)
@@ -323,13 +350,14 @@ def clustered(scale: Scale, seed: int) -> Study:
         grouped = replace(instance, delta=settings.delta, capped=capped)
         return _Experiment(CLUSTERED[capped], grouped, Schedule(horizon, settings.rho, settings.eta), problem(grouped))
 
-    experiments = [experiment(capped, horizon) for capped in CLUSTERED for horizon in horizons]
-    cases, count = _run(experiments, scale.runs, seed), len(horizons)
-    curves = [_stationary_curve(cases[:count], 0.75), _stationary_curve(cases[count:], 1.0)]
-    return Study(cases, curves, {CLUSTERED[True]: horizons[0]})
+    def conclude(cases: list[Case]) -> Study:
+        curves = list(map(_stationary_curve, _by_family(cases), (0.75, 1.0)))
+        return Study(cases, curves, {CLUSTERED[True]: horizons[0]})
+
+    return Plan([experiment(capped, horizon) for capped in CLUSTERED for horizon in horizons], conclude)
 
 
-def falling(scale: Scale, seed: int) -> Study:
+def falling(scale: Scale) -> Plan:
     """At the horizons of `clustered`. The hypotheses hold far earlier, while the steps have hardly begun to fall."""
     instance, problem, horizons = _clustered_cohort(scale)
 
@@ -343,5 +371,4 @@ def falling(scale: Scale, seed: int) -> Study:
             "Capped groups, falling steps", grouped, constants.falling_schedule(horizon), problem(grouped)
         )
 
-    cases = _run([experiment(horizon) for horizon in horizons], scale.runs, seed)
-    return Study(cases, [_stationary_curve(cases, -1.0, "T")])
+    return Plan(list(map(experiment, horizons)), lambda cases: Study(cases, [_stationary_curve(cases, -1.0, "T")]))

@@ -21,19 +21,20 @@ from ..verdict import Status, sides, unmet_hypotheses
 from . import rate_studies
 from .estimates import VERDICT_LEVEL, Case, Estimate, Overlay, Study, slope
 from .lower_bound_study import lower_bound
-from .rate_studies import Scale
+from .rate_studies import Plan, Scale
 from .statistics_study import statistics
 
-STUDIES: dict[str, Callable[[Scale, int], Study]] = {
+PLANS: dict[str, Callable[[Scale], Plan]] = {
     "cox": rate_studies.cox,
     "clustered": rate_studies.clustered,
     "falling": rate_studies.falling,
-    "statistics": statistics,
     "scheduled": rate_studies.scheduled,
     "constant step": rate_studies.constant_step,
     "averaged": rate_studies.averaged,
-    "lower bound": lower_bound,
 }
+OTHER_STUDIES: dict[str, Callable[[Scale, int], Study]] = {"statistics": statistics, "lower bound": lower_bound}
+# These take less time together than one after another, with the same results.
+COMPANIES = (("cox", "clustered", "falling"), ("scheduled", "constant step", "averaged"))
 SCALES = {
     "quick": Scale(32, (1, 2), 0.6, (True,), 120, (400, 1600)),
     "full": Scale(64, (1, 2, 4, 8, 16), 0.15, (False, True), 500, (250, 1000, 4000, 16_000)),
@@ -42,8 +43,18 @@ SCALES = {
 
 
 @cache
+def run_studies(names: tuple[str, ...], scale: Scale, seed: int) -> dict[str, Study]:
+    plans = {name: PLANS[name](scale) for name in names if name in PLANS}
+    planned = dict(zip(plans, rate_studies.carry_out(list(plans.values()), scale.runs, seed), strict=True))
+    return {name: planned.get(name) or OTHER_STUDIES[name](scale, seed) for name in names}
+
+
 def run_study(name: str, scale: Scale, seed: int) -> Study:
-    return STUDIES[name](scale, seed)
+    return run_studies((name,), scale, seed)[name]
+
+
+def company_of(name: str) -> tuple[str, ...]:
+    return next((company for company in COMPANIES if name in company), (name,))
 
 
 def _means(case: Case) -> Overlay:
@@ -93,9 +104,12 @@ def _fate(claim: Claim, rhs: sp.Expr, study: Study) -> Fate:
 
 
 def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
+    return judge_simulated(claim, run_study(claim.study, scale, seed))
+
+
+def judge_simulated(claim: Claim, study: Study) -> Json:
     """The claim's entry in results.json. A Monte Carlo miss is no counterexample, so it leaves the claim undecided."""
     require_well_founded(CLAIMS | {claim.id: claim})
-    study = run_study(claim.study, scale, seed)
     cases = _admissible(claim, study)
     outcomes = {
         within_intervals(relation, case) for case in cases for relation in (*claim.conclusions, *claim.predictions)
@@ -139,9 +153,8 @@ def check_simulated(claim: Claim, seed: int, scale: Scale) -> Json:
     }
 
 
-def describe_study(name: str, scale: Scale, seed: int) -> Json:
+def describe_study(study: Study) -> Json:
     """The study's horizons, estimates and slopes, for the page."""
-    study = run_study(name, scale, seed)
     cases = [
         {"family": case.family, "size": case.size, "runs": case.runs, "fault": case.fault, "groups": int(case.known.K)}
         | ({"imbalance": float(case.known.imbalance)} if hasattr(case.known, "imbalance") else {})

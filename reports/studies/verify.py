@@ -13,7 +13,7 @@ from ...checks.attacking.search import MINIMISER_COST
 from ...checks.catalogue import find_claim
 from ...checks.proving import coq, formal
 from ...checks.runner import FULL, LONG, QUICK, Effort, check_claim
-from ...checks.simulating.runner import SCALES, check_simulated, describe_study
+from ...checks.simulating.runner import SCALES, company_of, describe_study, judge_simulated, run_studies
 from ...cohorts import datasets
 from ...theory.claim import Claim
 from ...theory.claims import CLAIMS
@@ -36,17 +36,14 @@ TOLERANCES = {
 AGREEMENT, BENCHMARK, PROOFS = "solver against reference", "the benchmark", "the proofs"
 # Rough costs, in about seconds. The longest tasks start first, so that no core idles at the end.
 LONG_TASKS = {
-    "B.8/mean-square": 30,
-    "correlated-1m": 25,
-    "3.2/rate": 12,
-    "3.1/rate": 6,
+    "B.8/mean-square": 35,
+    "correlated-1m": 18,
+    "3.2/rate": 15,
     "4.3/": 12,
-    "rate/log-T": 8,
-    "rate/one-over-T": 8,
     "100k": 5,
-    BENCHMARK: 20,
+    BENCHMARK: 15,
 }
-PROOFS_COST = 120
+PROOFS_COST = 45
 QUICK_STAND_INS = ("correlated-100k", "independent-100k")
 
 
@@ -81,7 +78,8 @@ def verify(
     # Claims that share instances or a simulation go to one worker, which computes them once.
     batches: dict[object, list[str]] = {}
     for claim_id in chosen:
-        batches.setdefault(generator_key(among[claim_id]), []).append(claim_id)
+        claim = among[claim_id]
+        batches.setdefault(company_of(claim.study) if claim.study else generator_key(claim), []).append(claim_id)
     labels = {", ".join(batch): batch for batch in batches.values()}
     tasks: dict[str, Callable[[], Any]] = {
         label: partial(_check, batch, own, depth, seed) for label, batch in labels.items()
@@ -158,9 +156,10 @@ def _effort(depth: str) -> Effort:
 def _check(claim_ids: list[str], own: dict[str, Claim], depth: str, seed: int) -> Json:
     among = CLAIMS | own
     claims, scale = [among[claim_id] for claim_id in claim_ids], SCALES[depth]
-    if study := claims[0].study:
-        entries = [check_simulated(claim, seed, scale) for claim in claims]
-        return {"claims": entries, "simulations": {study: describe_study(study, scale, seed)}}
+    if claims[0].study:
+        studies = run_studies(tuple(dict.fromkeys(claim.study for claim in claims)), scale, seed)
+        entries = [judge_simulated(claim, studies[claim.study]) for claim in claims]
+        return {"claims": entries, "simulations": {name: describe_study(study) for name, study in studies.items()}}
     return {"claims": [check_claim(claim, seed, _effort(depth), among) for claim in claims], "simulations": {}}
 
 
