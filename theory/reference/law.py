@@ -125,11 +125,19 @@ def at_shift(law: Law, rho: Real, shift: Real) -> Shifted:
 
 def profile(law: Law, rho: Real) -> Shifted:
     """At the optimal shift. E w is concave and increasing in c, so Newton's method climbs to E w = 1 from c = 1."""
-    term, resolution = Shifted(law, rho, law.math.number(1)), 8 * law.math.eps
+    ratio, resolution = law.math.number(1), 8 * law.math.eps
+    # Laws are short, and plain numbers are faster than arrays of them.
+    atoms = list(zip(law.probability.tolist(), law.weights.tolist(), strict=True))
     for _ in range(5000):
-        if term.shift_gradient <= resolution:
-            return term
-        term = Shifted(law, rho, term.ratio * (1 + term.shift_gradient / term.shift_hessian))
+        mean = curvature = 0
+        for probability, risk_weight in atoms:
+            growth = risk_weight * ratio
+            damping = growth * rho + 1
+            weight = growth / damping
+            mean, curvature = mean + probability * weight, curvature + probability * (weight / damping)
+        if 1 - mean <= resolution:
+            return Shifted(law, rho, ratio)
+        ratio *= 1 + (1 - mean) / curvature
     raise ArithmeticError("the optimal shift did not converge")
 
 
