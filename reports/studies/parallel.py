@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
+from multiprocessing.synchronize import Semaphore
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -21,6 +22,8 @@ Progress = Callable[[str, float, float], None]
 MAX_WORKERS = 4
 # A worker runs its own tasks in turn, since the other cores are taken.
 _IN_WORKER = threading.Event()
+# A worker can be given a semaphore only as it starts.
+_CALLERS_CORE: list[Semaphore] = []
 
 
 def silent(label: str, done: float, total: float) -> None:
@@ -39,19 +42,33 @@ def started(
     most_workers: int = MAX_WORKERS,
     ended: Callable[[Key], None] = lambda _: None,
 ) -> Iterator[Iterator[tuple[Key, Any]]]:
-    """As `run_all`, but the workers are busy before a result is asked for. `ended` may be called by another thread."""
+    """As `run_all`, but the workers begin before a result is asked for. `ended` may be called by another thread.
+
+    Until then they leave one core to the caller: two programs that share a core each need a fifth more time.
+    """
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = min(cores, most_workers, len(tasks))
     if workers <= 1 or _IN_WORKER.is_set():
         yield _in_turn(tasks, ended)
         return
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker) as pool:
+    context = multiprocessing.get_context("spawn")
+    callers_core = context.Semaphore(0)
+    with ProcessPoolExecutor(workers, context, _start_worker, (callers_core,)) as pool:
         try:
+            if workers == cores:
+                pool.submit(_wait_for_core)
             futures = {pool.submit(_on_one_thread, task): key for key, task in tasks.items()}
             for future in futures:
                 future.add_done_callback(lambda done: ended(futures[done]))
-            yield ((futures[future], future.result()) for future in as_completed(futures))
+
+            def results() -> Iterator[tuple[Key, Any]]:
+                callers_core.release()
+                yield from ((futures[future], future.result()) for future in as_completed(futures))
+
+            yield results()
+            # The caller may never have asked.
+            callers_core.release()
         except BaseException as error:
             for child in set(multiprocessing.active_children()) - others:
                 child.terminate()
@@ -75,8 +92,13 @@ def _on_one_thread(task: Callable[[], Any]) -> Any:
         return task()
 
 
-def _start_worker() -> None:
+def _wait_for_core() -> None:
+    _CALLERS_CORE[0].acquire()
+
+
+def _start_worker(callers_core: Semaphore) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
+    _CALLERS_CORE.append(callers_core)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _IN_WORKER.set()
     # The reference makes millions of small objects and few cycles.

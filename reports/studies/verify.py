@@ -106,7 +106,6 @@ def verify(
     longest_first = dict(sorted(tasks.items(), key=lambda task: -costs[task[0]]))
     # A user's functions cannot be sent to another process.
     with started(longest_first, 1 if own else MAX_WORKERS, advance) as results:
-        # Coq's files mostly wait for each other, so it shares the cores with the workers.
         checked = formal.check(in_coq, partial(advance, PROOFS)) if in_coq else None
         finished = dict(results)
     entries = {entry["id"]: entry for label in labels for entry in finished[label]["claims"]}
