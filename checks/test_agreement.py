@@ -18,7 +18,7 @@ def test_agreement_on_the_claims_instances():
     assert result["agrees"], result["errors"]
 
 
-@pytest.mark.parametrize("function", ["exact_objective", "grouped_objective", "profiled_objective"])
+@pytest.mark.parametrize("function", ["exact_objective", "grouped_objective", "profile_parts"])
 def test_an_error_in_the_eighth_digit_is_noticed(monkeypatch, function):
     original = getattr(solver_measures, function)
 

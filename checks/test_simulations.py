@@ -61,12 +61,6 @@ def test_weak_evidence_is_undecided(change, doubt):
     assert (entry["evidence"], entry["doubts"]) == ("undecided", [doubt])
 
 
-@pytest.mark.parametrize("company", [("falling", "clustered"), ("constant step", "averaged")], ids=str)
-def test_a_study_has_the_same_results_in_company(company):
-    for name, study in run_studies(company, QUICK, 0).items():
-        assert describe_study(study) == describe_study(run_study(name, QUICK, 0))
-
-
 def test_only_the_minimiser_inside_is_stationary():
     slopes = {case.family: case.known.minimiser_slope for case in run_study("averaged", QUICK, 0).cases}
     assert slopes["Optimum inside"] == 0

@@ -48,9 +48,12 @@ def _exp_of_differences(by_row: Floats, by_node: Floats) -> tuple[Floats, Floats
 
 def optimal_shifts(groups: Groups, beta: Floats, rho: float) -> Floats:
     """Solve E_k w = 1 in every group at once: Newton's method on log E_k w, kept inside a shrinking bracket."""
+    return _shifts_at(groups, groups.risk.x @ beta, rho)
+
+
+def _shifts_at(groups: Groups, predictors: Floats, rho: float) -> Floats:
     check_rho(rho)
     risk = groups.risk
-    predictors = risk.x @ beta
     first, second = (groups.log_mean_exp(moment) for moment in log_moments(risk, predictors))
     upper = first
     lower = np.minimum.accumulate(predictors)[risk.sizes[groups.starts] - 1] + np.log1p(-rho) - 1
@@ -84,9 +87,23 @@ def joint_objective(
     groups: Groups, beta: Floats, shifts: Floats, rho: float, ridge: float = 0.0, *, hessian: bool = True
 ) -> JointEvaluation:
     """G(beta, shifts), with Euclidean derivatives in both arguments."""
+    return joint_parts(groups, beta, groups.risk.x @ beta, shifts, rho, ridge, value=True, hessian=hessian)
+
+
+def joint_parts(
+    groups: Groups,
+    beta: Floats,
+    predictors: Floats,
+    shifts: Floats,
+    rho: float,
+    ridge: float,
+    *,
+    value: bool,
+    hessian: bool,
+) -> JointEvaluation:
+    """The value costs a logarithm for each node and row. Without `value` it is NaN."""
     check_rho(rho)
     risk, share = groups.risk, groups.weights
-    predictors = risk.x @ beta
     mean_value, mean_weight, mean_curvature = np.zeros((3, len(groups)))
     row_weight, row_curvature = np.zeros((2, len(predictors)))
     cross = np.zeros((len(groups), len(beta)))
@@ -95,9 +112,9 @@ def joint_objective(
         for block in panel.blocks():
             # With t = rho exp(margin): rho h = log(1 + t), rho w = t / (1 + t), and the curvature is w / (1 + t).
             odds, clipped = _exp_of_differences(predictors[block.rows], panel.nodes - np.log(rho))
-            softplus = np.log1p(odds)
-            values.add(block, softplus + clipped if clipped.any() else softplus)
-            denominator = np.add(odds, 1, out=softplus)
+            if value:
+                values.add(block, np.log1p(odds) + clipped)
+            denominator = odds + 1
             weight, masses = np.divide(odds, denominator, out=odds), panel.masses(block)
             weights.add(block, weight)
             row_weight[block.rows] += over_nodes(masses, weight) / rho
@@ -114,7 +131,8 @@ def joint_objective(
         ):
             mean[panel.members] = found.total / rho
     gram = weighted_gram(risk.x, np.maximum(row_curvature, 0)) if hessian else NO_HESSIAN
-    normalisers = Evaluation(float(share @ (shifts - 1 + mean_value)), row_weight @ risk.x, gram)
+    total = float(share @ (shifts - 1 + mean_value)) if value else np.nan
+    normalisers = Evaluation(total, row_weight @ risk.x, gram)
     return JointEvaluation(
         *with_regulariser(risk, beta, ridge, normalisers),
         shift_gradient=share * (1 - mean_weight),
@@ -127,7 +145,14 @@ def profiled_objective(
     groups: Groups, beta: Floats, rho: float, ridge: float = 0.0, *, hessian: bool = True
 ) -> Evaluation:
     """The joint objective at the optimal shifts; its Hessian is the Schur complement (eq:profile-hessian)."""
-    joint = joint_objective(groups, beta, optimal_shifts(groups, beta, rho), rho, ridge, hessian=hessian)
+    return profile_parts(groups, beta, groups.risk.x @ beta, rho, ridge, value=True, hessian=hessian)
+
+
+def profile_parts(
+    groups: Groups, beta: Floats, predictors: Floats, rho: float, ridge: float, *, value: bool, hessian: bool
+) -> Evaluation:
+    shifts = _shifts_at(groups, predictors, rho)
+    joint = joint_parts(groups, beta, predictors, shifts, rho, ridge, value=value, hessian=hessian)
     if not hessian:
         return Evaluation(joint.value, joint.gradient, NO_HESSIAN)
     # A group whose weights are all saturated has no curvature at all, and nothing to subtract.

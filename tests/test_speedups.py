@@ -4,12 +4,14 @@ import math
 import os
 from fractions import Fraction
 from functools import partial
+from queue import Queue
 
 import numpy as np
 import pytest
 
 from coxcert.checks.proving import coq
 from coxcert.checks.proving.formal import shipped_sources
+from coxcert.checks.simulating.runner import SCALES, describe_study, run_studies, run_study
 from coxcert.cohorts.synthetic import simulate
 from coxcert.reports.studies.parallel import run_all, started
 from coxcert.solver import group, joint_objective, optimal_shifts, risk_sets
@@ -67,6 +69,21 @@ def test_joined_proofs_are_audited_one_by_one(second, message, monkeypatch):
 def test_a_fault_among_joined_proofs_is_traced_to_its_file(monkeypatch):
     (first, second), _ = verdicts("Check nothing.", monkeypatch)
     assert first is None and "second.v" in second
+
+
+@pytest.mark.parametrize("company", [("falling", "clustered"), ("constant step", "averaged")], ids=str)
+def test_a_study_has_the_same_results_in_company(company):
+    for name, study in run_studies(company, SCALES["quick"], 0).items():
+        assert describe_study(study) == describe_study(run_study(name, SCALES["quick"], 0))
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_getaffinity") or len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
+def test_the_workers_leave_a_core_to_a_busy_caller():
+    ended = Queue()
+    with started(dict.fromkeys(range(8), os.getpid), ended=ended.put) as results:
+        for _ in range(8):
+            ended.get()
+        assert len({process for _, process in results}) < len(os.sched_getaffinity(0))
 
 
 def test_a_worker_starts_no_workers_of_its_own():

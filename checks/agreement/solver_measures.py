@@ -10,18 +10,26 @@ from ...solver.groups import Groups, group
 from ...solver.numerics.arrays import Evaluation, Floats
 from ...solver.objectives import exact_objective, grouped_objective
 from ...solver.risk import RiskSets
-from ...solver.softplus import profiled_objective
+from ...solver.softplus import profile_parts
 from ...theory.arithmetic import FLOAT_DIGITS, arithmetic
 
 
 class AtCoefficients:
-    """What does not depend on delta and rho. Without `hessians` only values and gradients are computed."""
+    """What does not depend on delta and rho. `hessians` and `softplus_value` can be left out, to save time."""
 
     def __init__(
-        self, risk: RiskSets, beta: Floats, ridge: float, q: Fraction, *, hessians: bool = True, capped: bool = False
+        self,
+        risk: RiskSets,
+        beta: Floats,
+        ridge: float,
+        q: Fraction,
+        *,
+        hessians: bool = True,
+        softplus_value: bool = True,
+        capped: bool = False,
     ) -> None:
         self.risk, self.beta, self.ridge, self.q, self.hessians = risk, beta, ridge, q, hessians
-        self.capped = capped
+        self.softplus_value, self.capped, self.predictors = softplus_value, capped, risk.x @ beta
         self.exact = exact_objective(risk, beta, ridge, hessian=hessians)
         self.kappa = constants.kappa(risk, beta)
         self.L_q = constants.leaver_ratio(risk, beta, q)
@@ -50,7 +58,10 @@ class SolverMeasures:
 
     @cached_property
     def profiled(self) -> Evaluation:
-        return profiled_objective(self.groups, self.point.beta, self.rho, self.ridge, hessian=self.point.hessians)
+        at = self.point
+        return profile_parts(
+            self.groups, at.beta, at.predictors, self.rho, self.ridge, value=at.softplus_value, hessian=at.hessians
+        )
 
     @cached_property
     def nu(self) -> float:
@@ -59,7 +70,7 @@ class SolverMeasures:
 
     @cached_property
     def M(self) -> float:
-        return float(np.abs(self.point.risk.x @ self.point.beta).max())
+        return float(np.abs(self.point.predictors).max())
 
     @property
     def group_moment(self) -> float:

@@ -97,10 +97,9 @@ def stationary_prediction(known: Any, step: float) -> tuple[float, float]:
         transitions.append(np.eye(size) - step * hessians / metric[:, None])
     chance, transition = np.concatenate(chances), np.concatenate(transitions)
     operator = np.einsum("j,jab,jcd->acbd", chance, transition, transition, optimize=True).reshape(size**2, -1)
-    noise = np.zeros((size, size))
-    for sample in known.samples(known.optimum):
-        move = np.concatenate([sample.gradient, np.eye(groups)[sample.group] * sample.shift_gradient]) / metric
-        noise += sample.probability * np.outer(move, move)
+    chance, group, gradient, shift_gradient = map(np.array, zip(*known.samples(known.optimum), strict=True))
+    moves = np.hstack([gradient, np.eye(groups)[group] * shift_gradient[:, None]]) / metric
+    noise = (moves.T * chance) @ moves
     variances = np.linalg.solve(np.eye(size**2) - operator, step**2 * noise.ravel())[:: size + 1] * metric
     return float(variances[:columns].sum()), float(variances[columns:].sum())
 

@@ -1,6 +1,6 @@
 """Judge a claim in expectation on a study's cases, at the ends of the Monte Carlo intervals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import product
 
@@ -17,7 +17,7 @@ from ..attacking.attacker import Fate, is_stricter
 from ..attacking.coverage import Coverage
 from ..attacking.mutating import generated_mutants
 from ..runner import Evidence, Json, conclude, generated_entry, mutant_entry, step_entry
-from ..verdict import Status, sides, unmet_hypotheses
+from ..verdict import Sides, Status, sides, unmet_hypotheses
 from . import rate_studies
 from .estimates import VERDICT_LEVEL, Case, Estimate, Overlay, Study, slope
 from .lower_bound_study import lower_bound
@@ -61,11 +61,15 @@ def _means(case: Case) -> Overlay:
     return Overlay(case.known, **{name: value.mean for name, value in case.estimates.items()})
 
 
-def within_intervals(relation: Relation, case: Case) -> Status:
-    """It holds if it does all over the intervals, and is violated if it does nowhere. An equality need only fit in."""
+def _across_intervals(relation: Relation, case: Case) -> Iterator[Sides]:
     names = sorted(quantity_names(relation) & case.estimates.keys())
     grid = product(*(np.linspace(case.estimates[name].low, case.estimates[name].high, 9) for name in names))
-    compared = [sides(relation, Overlay(case.known, **dict(zip(names, values, strict=True)))) for values in grid]
+    return (sides(relation, Overlay(case.known, **dict(zip(names, values, strict=True)))) for values in grid)
+
+
+def within_intervals(relation: Relation, case: Case) -> Status:
+    """It holds if it does all over the intervals, and is violated if it does nowhere. An equality need only fit in."""
+    compared = list(_across_intervals(relation, case))
     satisfied = {side.satisfied for side in compared}
     if relation.rel_op == "==":
         crosses = len({bool(side.small > side.large) for side in compared}) == 2
@@ -85,7 +89,7 @@ def _is_caught(claim: Claim, mutant: Mutant, study: Study) -> bool:
     target = claim if mutant.fault else claim.mutated(mutant)
     cases = _admissible(target, study, mutant.fault)
     return any(
-        within_intervals(relation, case) is Status.VIOLATED
+        not next(_across_intervals(relation, case)).satisfied and within_intervals(relation, case) is Status.VIOLATED
         for case in cases
         for relation in (*target.conclusions, *target.predictions)
     )

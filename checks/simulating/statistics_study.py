@@ -13,7 +13,7 @@ from ...solver.numerics.minimiser import minimise
 from ...solver.numerics.prefixes import Prefixes
 from ...solver.objectives import exact_objective
 from ...solver.risk import risk_sets
-from ...solver.softplus import joint_objective
+from ...solver.softplus import joint_parts
 from ...theory.arithmetic import FLOAT_DIGITS, arithmetic
 from .estimates import Case, Curve, Estimate, Study, estimate, positive_estimate, proportion
 from .rate_studies import Scale
@@ -35,8 +35,9 @@ def compressed_estimate(groups: Groups, rho: float, start: Floats, hessian: Floa
     risk, beta = groups.risk, start
     below = np.full(len(groups), -np.log1p(-rho))
     for _ in range(MAX_STEPS):
-        normalisers = groups.log_mean_exp(Prefixes(risk.x, risk.x @ beta).log_means(risk.sizes))
-        joint = joint_objective(groups, beta, normalisers - below, rho, hessian=False)
+        predictors = risk.x @ beta
+        normalisers = groups.log_mean_exp(Prefixes(risk.x, predictors).log_means(risk.sizes))
+        joint = joint_parts(groups, beta, predictors, normalisers - below, rho, 0.0, value=False, hessian=False)
         mean_weight = 1 - joint.shift_gradient / groups.weights
         if max(np.linalg.norm(joint.gradient), np.abs(mean_weight - 1).max()) <= 1e-4 * rho:
             return beta

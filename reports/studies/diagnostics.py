@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -112,14 +113,11 @@ def study_dataset(name: str) -> Json:
     """The data set's entry in results.json."""
     risk = risk_sets(*load_split(name).train)
     fit = reference_fit(risk)
+    at = partial(AtCoefficients, risk, ridge=RIDGE, q=Q_FRACTION, softplus_value=False)
     vectors = [
-        {
-            "multiple": multiple,
-            **error_curves(AtCoefficients(risk, multiple * fit.beta, RIDGE, Q_FRACTION, hessians=False)),
-        }
-        for multiple in MULTIPLES
+        {"multiple": multiple, **error_curves(at(multiple * fit.beta, hessians=False))} for multiple in MULTIPLES
     ]
-    at_fit, point = vectors[MULTIPLES.index(1.0)], AtCoefficients(risk, fit.beta, RIDGE, Q_FRACTION)
+    at_fit, point = vectors[MULTIPLES.index(1.0)], at(fit.beta)
     as_published = SolverMeasures(point, DELTA, RHO)
     return {
         "title": TITLES[name],

@@ -30,7 +30,7 @@ def _measures(instance: Instance, math: Arithmetic) -> Any:
 
 def _free_scalars(instance: Instance, math: Arithmetic) -> dict[str, Real]:
     """They are kept apart from the quantities, so that their names cannot disturb the reference."""
-    return dict(zip(instance.names, map(math.number, instance.values), strict=True))
+    return dict(zip(instance.names, map(math.number, instance.values), strict=True)) if instance.names else {}
 
 
 def quantities_of(setting: str) -> list[sp.Symbol]:

@@ -34,9 +34,8 @@ class MethodMeasures(OneLaw):
     def __init__(self, instance: Iterate, parameter: Vector, math: Arithmetic) -> None:
         self.iterate, self.math = instance, math
         self.rho, self.ridge, self.eta = map(math.number, (instance.rho, instance.ridge, instance.eta))
-        self.theta = math.array(parameter)
         none = (0,) * len(parameter)
-        self.below, self.above = math.array(instance.below or none), math.array(instance.above or none)
+        self.theta, self.below, self.above = math.array((parameter, instance.below or none, instance.above or none))
         self.lower, self.upper = self.theta - self.below, self.theta + self.above
 
     @property
