@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from coxcert.reports.pages import formulas, graph
+from coxcert.reports.pages import bound_figures, figures, formulas, graph
 from coxcert.reports.pages.earlier import completed
 from coxcert.reports.pages.findings import findings
 from coxcert.reports.pages.render import render
@@ -77,6 +77,19 @@ def test_every_figure_and_table_can_be_saved(pages, command):
             assert ElementTree.fromstring(content).tag == "{http://www.w3.org/2000/svg}svg"
         else:
             assert len({len(row) for row in csv.reader(io.StringIO(content))}) == 1, name
+
+
+def test_a_claims_figure_does_not_depend_on_those_before_it(monkeypatch):
+    claims = [
+        {"id": "toy", "operator": "<=", "points": points, "worst_point": None}
+        for points in ([[1e-9, 1e-3], [5, 1e6]], [], [[2, 3], [2.5, 3.5]], [[0, 1e-40]])
+    ]
+    alone = []
+    for claim in claims:
+        monkeypatch.setattr(figures, "_SERIES", {})
+        alone.append(bound_figures.sides_figure(claim))
+    assert len(set(alone)) == len(claims)
+    assert [bound_figures.sides_figure(claim) for claim in claims * 2] == alone * 2
 
 
 def test_a_saved_table_has_plain_numbers_and_no_formula_for_a_spreadsheet():

@@ -1,5 +1,6 @@
 """Options and output that the commands share."""
 
+import gc
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -36,7 +37,10 @@ def deliver(
     if out is not None:
         from ..reports.pages.render import report_texts
 
+        # Else each collection during the drawing would go through all that the libraries have loaded.
+        gc.freeze()
         files |= report_texts(results, out)
+        gc.unfreeze()
     write_atomically(files)
     if as_json:
         print(dumps(results))

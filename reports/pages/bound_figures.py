@@ -19,7 +19,7 @@ def sides_figure(claim: Json) -> Markup:
     points = np.array([*claim["points"], *([claim["worst_point"]] if claim["worst_point"] else [])]).reshape(-1, 2)
     if claim["operator"] == "==":
         points = np.abs(points)
-    with plot(f"{small} against {large} of {claim['id']}", large, small, "xy", (3.6, 2.7)) as figure:
+    with plot(f"{small} against {large} of {claim['id']}", large, small, "xy", (3.6, 2.7), series="sides") as figure:
         y, x = log10(points).T
         if np.isfinite(x).any():
             x = np.maximum(x, np.nanmax(x) - 200)

@@ -40,6 +40,7 @@ STYLE: Any = {
     "lines.markersize": 4.5,
     "text.parse_math": False,
 }
+_SERIES: dict[str | None, Figure] = {}
 
 
 class Picture:
@@ -61,23 +62,37 @@ def plot(
     log: str = "",
     size: tuple[float, float] = (4.2, 3.0),
     left: float = 0.68,
+    *,
+    series: str | None = None,
 ) -> Iterator[Picture]:
-    """`log` names the axes ("x", "y" or "xy") whose data the caller passes through `log10`."""
-    with canvas(description, size) as result:
+    """`log` names the axes ("x", "y" or "xy") whose data the caller passes through `log10`.
+
+    The plots of a `series` have one size, log axes, and only lines. They share their axes, which are slow to make.
+    """
+    with canvas(description, size, _SERIES.pop(series, None)) as result:
         width, height = size
-        axes = result.figure.add_axes((left / width, 0.48 / height, 1 - (left + 0.2) / width, 1 - 0.74 / height))
+        if not result.figure.axes:
+            result.figure.add_axes((left / width, 0.48 / height, 1 - (left + 0.2) / width, 1 - 0.74 / height))
+        axes = result.axes
         axes.set(xlabel=x_label, ylabel=y_label)
         yield result
         for name in log:
             _label_powers(getattr(axes, f"{name}axis"))
+    if series is not None:
+        for line in list(axes.lines):
+            line.remove()
+        axes.relim()
+        axes.set(xlim=(0, 1), ylim=(0, 1))
+        axes.set_autoscale_on(True)
+        _SERIES[series] = result.figure
 
 
 @contextmanager
-def canvas(description: str, size: tuple[float, float]) -> Iterator[Picture]:
+def canvas(description: str, size: tuple[float, float], figure: Figure | None = None) -> Iterator[Picture]:
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         # The browser draws the text, with its own fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield (result := Picture(Figure(figsize=size)))
+        yield (result := Picture(figure or Figure(figsize=size)))
         buffer = io.StringIO()
         result.figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     body = buffer.getvalue()
