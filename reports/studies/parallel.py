@@ -1,5 +1,6 @@
 """Run independent tasks on the machine's cores."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -103,6 +104,8 @@ def _start_worker(callers_core: Semaphore) -> None:
     _IN_WORKER.set()
     # The reference makes millions of small objects and few cycles.
     gc.set_threshold(500_000)
+    # To free them one by one would keep the parent waiting for seconds.
+    atexit.register(os._exit, 0)
     parent = multiprocessing.parent_process()
 
     def follow_parent() -> None:

@@ -42,6 +42,7 @@ LONG_TASKS = {
     "4.3/": 12,
     "100k": 5,
     BENCHMARK: 15,
+    AGREEMENT: 4,
 }
 PROOFS_COST = 45
 QUICK_STAND_INS = ("correlated-100k", "independent-100k")
