@@ -28,8 +28,8 @@ def _is_numeral(factor: sp.Expr) -> bool:
 class _Printer(LatexPrinter):  # type: ignore[misc]
     """Prints terms and factors in the paper's order, and 0.68 for 17/25."""
 
-    def __init__(self, names: dict[sp.Symbol, str]) -> None:
-        super().__init__({"symbol_names": names, "parenthesize_super": False})
+    def __init__(self, settings: dict[str, Any]) -> None:
+        super().__init__(settings)
         # A bound's mutants share most of its parts.
         self._print = lru_cache(maxsize=8192, typed=True)(self._print)  # type: ignore[has-type]
 
@@ -103,9 +103,8 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
 @cache
 def _printer(generic: bool) -> _Printer:
     """Outside Cox cohorts the paper writes kappa with a bar."""
-    return _Printer(
-        {symbol: own.latex for symbol, own in GLOSSARY.items()} | ({kappa: r"\bar{\kappa}"} if generic else {})
-    )
+    names = {symbol: own.latex for symbol, own in GLOSSARY.items()} | ({kappa: r"\bar{\kappa}"} if generic else {})
+    return _Printer({"symbol_names": names, "parenthesize_super": False})
 
 
 def latex(formula: Any, claim: Claim) -> str:
